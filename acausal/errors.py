@@ -1,0 +1,40 @@
+"""The errors that a user sees. Each says what is wrong, where, and what to do."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from typing import Any
+
+
+class AcausalError(Exception):
+    """The base of every error that acausal raises on purpose."""
+
+
+class ModelError(AcausalError):
+    """The model or one of its inputs is wrong."""
+
+
+class SolveError(AcausalError):
+    """No solution was found, or the one found is unphysical.
+
+    After a transient, `run` holds everything up to the failure.
+    """
+
+    run: Any = None
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """A sentence offering the known names closest to a mistyped one; empty if none is close."""
+    by_case: dict[str, list[str]] = {}
+    for candidate in known:
+        by_case.setdefault(candidate.lower(), []).append(candidate)
+    close = [c for key in difflib.get_close_matches(name.lower(), by_case, 3, 0.6) for c in by_case[key]]
+    return f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message, cut short if there are many."""
+    unique = list(dict.fromkeys(names))
+    more = f" and {len(unique) - most} more" if len(unique) > most else ""
+    return ", ".join(unique[:most]) + more

@@ -1,0 +1,114 @@
+"""Values on their way in: numbers are SI already, strings and pint quantities are converted."""
+
+from __future__ import annotations
+
+import re
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+
+from .errors import ModelError
+
+_NUMBER = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?(?:nan|inf)\b)(.*)", re.S | re.I)
+_EXPONENT = re.compile(r"(?:\*\*|\^)\s*(?:-?\d{1,2}(?:\.\d+)?|\(-?\d{1,2}(?:\.\d+)?\))(?!\s*(?:\*\*|\^|\d))")
+_UNIT = re.compile(r"(?:1\s*/)?(?:[^\W\d]\w*|[\s*/()%°·])*")
+
+
+def to_si(value: Any, unit: str, name: str) -> Any:
+    """`value` as a float or an array of floats in `unit`. `name` is for the error message."""
+    if isinstance(value, str):
+        number = _from_text(value, unit, name)
+    elif hasattr(value, "magnitude") and hasattr(value, "units"):
+        number = _convert(value.magnitude, format(value.units, "D"), unit, name, value)
+    elif isinstance(value, list | tuple):
+        number = [to_si(item, unit, name) for item in value]
+    else:
+        number = value
+    try:
+        array = np.asarray(number)
+        if array.dtype.kind not in "iuf":
+            raise TypeError
+    except (TypeError, ValueError):
+        raise ModelError(f"{name} = {value!r} is not a number. {_example(unit)}") from None
+    if not np.isfinite(array).all():
+        what = "NaN" if np.isnan(array).any() else "infinite"
+        raise ModelError(f"{name} is {what}. Give it a finite value.")
+    return array.astype(float) if array.ndim else float(array)
+
+
+def _example(unit: str) -> str:
+    return f'Give a number in {unit}, or a text such as "1.5 {unit}".' if unit else "Give a plain number."
+
+
+def _from_text(text: str, unit: str, name: str) -> float:
+    match = _NUMBER.fullmatch(text)
+    if not match or len(text) > 200:
+        raise ModelError(f"{name} = {text[:200]!r} is not a number with a unit. {_example(unit)}")
+    number, given = float(match[1].replace("_", "")), match[2].strip()
+    return _convert(number, given, unit, name, text) if given else number
+
+
+def _convert(number: Any, given: str, unit: str, name: str, shown: Any) -> Any:
+    try:
+        factor, offset = _conversion(given, unit)
+    except ValueError as error:
+        raise ModelError(f"{name} = {str(shown)!r}: {error} {_example(unit)}") from None
+    return np.asarray(number) * factor + offset
+
+
+@lru_cache(maxsize=1024)
+def _conversion(given: str, unit: str) -> tuple[float, float]:
+    """Factor and offset that take a number from one unit to another."""
+    if given == unit:
+        return 1.0, 0.0
+    source, target = _parse(given), _parse(unit)
+    if source.dimensionality != target.dimensionality:
+        wanted = f"in {unit} ({target.dimensionality})" if unit else "dimensionless"
+        raise ValueError(f"the unit {given or '1'} has the wrong dimension; this variable is {wanted}.")
+    quantity = _registry().Quantity
+    zero, one = quantity(0.0, source), quantity(1.0, source)
+    if unit.startswith("delta_"):
+        return float((one - zero).to(target).magnitude), 0.0
+    if str(source).startswith("delta_") and unit == "K":
+        raise ValueError("this is a temperature, not a temperature difference.")
+    return float((one - zero).to(target).magnitude), float(zero.to(target).magnitude)
+
+
+def _parse(unit: str) -> Any:
+    # Pint evaluates arithmetic, so it only sees names, brackets and small single exponents.
+    if not _UNIT.fullmatch(_EXPONENT.sub(" ", unit)) or "**" in _EXPONENT.sub(" ", unit):
+        raise ValueError(f"{unit!r} is not a unit.")
+    try:
+        return _registry().parse_units(unit)
+    except Exception:  # pint's parser raises errors of many types
+        raise ValueError(f"{unit!r} is not a known unit.") from None
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+@lru_cache(maxsize=1024)
+def require_si(unit: str) -> None:
+    """Refuse a declared unit that is not coherent SI, since equations and results are."""
+    if unit in _PLAINLY_SI:
+        return
+    try:
+        one = _registry().Quantity(1.0, _parse(unit)).to_base_units()
+    except ValueError as error:
+        raise ModelError(f"{error} Declare variables in SI units, such as 'W' or 'J/(kg K)'.") from None
+    if abs(one.magnitude - 1) > 1e-12:
+        raise ModelError(
+            f"The unit {unit!r} is not SI. Equations and results are SI, so declare the variable in "
+            f"{one.units:~} ('delta_degC' for a temperature difference); values may come in any unit."
+        )
+
+
+# Spares a script that uses no other unit the import of pint.
+_PLAINLY_SI = frozenset(
+    "|K|delta_degC|Pa|W|J|s|m|kg|V|A|m^2|m^3|m/s|1/m|kg/s|J/kg|J/K|W/K|J/(kg K)|kg/m^3|W/(m K)|W/(m^2 K)".split("|")
+)
