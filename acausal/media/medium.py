@@ -1,0 +1,162 @@
+"""The base of every medium: it checks the inputs of a state and refuses numbers out of range."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from ..errors import ModelError
+from ..units import to_si
+from .calls import evaluate, symbols
+from .properties import ROUNDING, Limits, Properties
+from .state import UNITS, EvaluatedState, State, SymbolicState
+
+PAIRS = ("ph", "pT", "ps", "px", "Tx")
+
+
+class Medium:
+    """A substance that flows. It never changes, and equals any other with the same properties."""
+
+    name: str
+    properties: Properties
+    _key: Hashable
+
+    @property
+    def limits(self) -> Limits:
+        return self.properties.limits
+
+    def state(
+        self,
+        *,
+        p: Any = None,
+        h: Any = None,
+        T: Any = None,
+        s: Any = None,
+        x: Any = None,
+        tabulated: bool = False,
+    ) -> State:
+        """The state at p-h, p-T, p-s, p-x or T-x, given as numbers, arrays or CasADi columns.
+
+        Numbers out of range are an error. Expressions are finite everywhere, so that an iteration can
+        find its way back; `margins` tells whether it has. `tabulated` trades digits for speed at p-h.
+        """
+        given = {key: value for key, value in zip("phTsx", (p, h, T, s, x), strict=True) if value is not None}
+        if "".join(given) not in PAIRS:
+            raise ModelError(
+                f"A state of {self.name} needs one of the pairs p-h, p-T, p-s, p-x or T-x, "
+                f"but was given {', '.join(given) or 'nothing'}."
+            )
+        if "x" in given and self.limits.p_critical is None:
+            raise ModelError(
+                f"{self.name} never boils, so it has no vapour fraction x. Give p with T, h or s."
+            )
+        given = self._broadcast(given)
+        first = next(iter(given.values()))
+        if isinstance(first, ca.SX):
+            return SymbolicState(self, given, tabulated)
+        state = EvaluatedState(self, given, tabulated)
+        if not isinstance(first, ca.MX):
+            self._check(state)
+        return state
+
+    def margins(self, p: Any, h: Any) -> dict[str, Any]:
+        """Dimensionless values that are all >= 0 exactly where (p, h) is in range.
+
+        Each key completes the sentence "The fluid at p, h is ...".
+        """
+        p, h = self._broadcast({"p": p, "h": h}).values()
+        if isinstance(p, ca.SX):
+            T = self.properties.judged_temperature(SymbolicState(self, {"p": p, "h": h}, False))
+            return self.properties.margins(p, T)
+        return self._margins(p, EvaluatedState(self, {"p": p, "h": h}, False).T)
+
+    def _margins(self, p: Any, T: Any) -> dict[str, Any]:
+        def build() -> ca.Function:
+            inputs = symbols("p T")
+            margins = self.properties.margins(*inputs)
+            return ca.Function("margins", inputs, list(margins.values()))
+
+        function = self.properties.memo("margins", build)
+        if not hasattr(self, "_phrases"):
+            self._phrases = list(self.properties.margins(*symbols("p T")))
+        if isinstance(p, ca.MX):
+            values = [value.T for value in function(p.T, T.T)]
+        else:
+            values = [value if value.ndim else float(value) for value in evaluate(function, p, T)]
+        return dict(zip(self._phrases, values, strict=True))
+
+    def _broadcast(self, given: dict[str, Any]) -> dict[str, Any]:
+        """Two inputs as floats, as arrays of one shape, or as CasADi columns of one type and length."""
+        kinds = {type(value) for value in given.values() if isinstance(value, ca.SX | ca.MX)}
+        values = {}
+        for key, value in given.items():
+            if isinstance(value, ca.DM):
+                value = float(value) if value.is_scalar() else value.full().squeeze()
+            symbolic = isinstance(value, ca.SX | ca.MX)
+            values[key] = value if symbolic else to_si(value, UNITS[key], f"{self.name}: {key}")
+        shapes = [getattr(value, "shape", ()) for value in values.values()]
+        mismatch = f"A state of {self.name} cannot combine {' and '.join(given)} of shapes {shapes[0]} and {shapes[1]}."
+        if not kinds:
+            try:
+                shape = np.broadcast_shapes(*shapes)
+            except ValueError:
+                raise ModelError(mismatch) from None
+            return {key: np.broadcast_to(v, shape).copy() if shape else v for key, v in values.items()}
+        if len(kinds) > 1:
+            raise ModelError(f"A state of {self.name} cannot mix SX and MX symbols.")
+        lengths = {shape[0] for shape in shapes if shape} - {1}
+        if len(lengths) > 1 or any(shape[1:] not in ((), (1,)) for shape in shapes):
+            raise ModelError(f"{mismatch} With symbols, give scalars or columns of one length.")
+        kind, length = kinds.pop(), max(lengths, default=1)
+        columns = {key: v if isinstance(v, kind) else kind(ca.DM(v)) for key, v in values.items()}
+        columns = {key: v if v.is_dense() else ca.densify(v) for key, v in columns.items()}
+        return {key: v if v.numel() == length else ca.repmat(v, length) for key, v in columns.items()}
+
+    def _check(self, state: State) -> None:
+        margins = {}
+        if "x" in state.given:
+            limits: Any = self.limits
+            margins["outside the dome: x must lie between 0 and 1"] = state.x * (1 - state.x) + 1e-12
+            if "T" in state.given:
+                phrase = f"above its critical temperature, {limits.T_critical:.6g} K, where x has no meaning"
+                margins[phrase] = 1 - state.T / limits.T_critical + ROUNDING
+            else:
+                phrase = f"above its critical pressure, {limits.p_critical:.6g} Pa, where x has no meaning"
+                margins[phrase] = 1 - state.p / limits.p_critical + ROUNDING
+                phrase = f"below its triple pressure, {limits.p_triple:.6g} Pa, where it has no liquid"
+                margins[phrase] = state.p / limits.p_triple - 1 + 1e-6
+        exact = EvaluatedState(self, state.given, False) if state.tabulated else state
+        ranges = self._margins(exact.p, exact.T)
+        # With T given, a pressure out of range is only a consequence.
+        margins.update(reversed(ranges.items()) if state.pair == "Tx" else ranges)
+        for phrase, margin in margins.items():
+            outside = np.flatnonzero(~(np.asarray(margin) >= 0))
+            if outside.size:
+                values = (f"{k} = {np.ravel(v)[outside[0]]:.9g} {UNITS[k]}" for k, v in state.given.items())
+                raise ModelError(f"{self.name} at {', '.join(values).strip()} is {phrase}.")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Medium) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __copy__(self) -> Medium:
+        return self
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Medium:
+        return self
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+def positive_number(value: Any, unit: str, name: str) -> float:
+    """An argument of a medium, in SI units."""
+    number = to_si(value, unit, name)
+    if np.ndim(number) or number <= 0:
+        raise ModelError(f"{name} = {value!r} must be one positive number, in {unit}.")
+    return number

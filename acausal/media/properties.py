@@ -1,0 +1,68 @@
+"""What every model of a fluid provides: its limits, and an expression for each property."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import casadi as ca
+
+if TYPE_CHECKING:
+    from .state import SymbolicState
+
+# A state this close to a limit, relatively, counts as on it.
+ROUNDING = 1e-8
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The published range of a medium, in K and Pa. The last three are None if it has no dome."""
+
+    T_min: float
+    T_max: float
+    p_min: float
+    p_max: float
+    T_critical: float | None = None
+    p_critical: float | None = None
+    p_triple: float | None = None
+
+
+class Properties(ABC):
+    """The equations behind a medium."""
+
+    limits: Limits
+    lacks: frozenset[str] = frozenset()  # of "mu" and "k"
+
+    def __init__(self) -> None:
+        self._functions: dict[Any, ca.Function] = {}
+
+    def memo(self, key: Any, build: Callable[[], ca.Function]) -> ca.Function:
+        if key not in self._functions:
+            self._functions[key] = build()
+        return self._functions[key]
+
+    @abstractmethod
+    def expression(self, name: str, state: SymbolicState) -> Any:
+        """A property that is not among the state's inputs."""
+
+    def margins(self, p: Any, T: Any) -> dict[str, Any]:
+        """For each way to leave the range, an expression that is negative out there."""
+        limits = self.limits
+        return {
+            **self.pressure_margins(p),
+            f"colder than its lower limit, {limits.T_min:.6g} K": T / limits.T_min - 1 + ROUNDING,
+            f"hotter than its upper limit, {limits.T_max:.6g} K": 1 - T / limits.T_max + ROUNDING,
+        }
+
+    def pressure_margins(self, p: Any) -> dict[str, Any]:
+        low, high = self.limits.p_min, self.limits.p_max
+        return {
+            f"below its lowest pressure, {low:.3g} Pa": (p / low - 1 if low else p / 1e5) + ROUNDING,
+            f"above its highest pressure, {high:.6g} Pa": 1 - p / high + ROUNDING,
+        }
+
+    def judged_temperature(self, state: SymbolicState) -> Any:
+        """The temperature of a p-h state, as exact as it takes to tell whether it is in range."""
+        return state.T

@@ -1,0 +1,115 @@
+"""What CoolProp knows of a pure or pseudo-pure fluid. Importing this module takes seconds."""
+
+from __future__ import annotations
+
+import json
+import math
+from contextlib import suppress
+from typing import Any
+
+import CoolProp.CoolProp as CP
+import numpy as np
+
+
+class PureSource:
+    """Constants, coefficients, saturation, melting and transport, in SI units by mass."""
+
+    BLEND_CLOSES = 2e-3  # ln(p_critical / p) below which a blend's bubble and dew lines are not used
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._state = state = CP.AbstractState("HEOS", name)
+        description = json.loads(CP.get_fluid_param_string(name, "JSON"))[0]
+        eos, self._ancillaries = description["EOS"][0], description["ANCILLARIES"]
+        self.eos = {
+            key: eos[key] for key in ("alpha0", "alphar", "gas_constant", "molar_mass", "pseudo_pure")
+        }
+        self.eos["STATES"] = {"reducing": eos["STATES"]["reducing"]}
+        self.T_min, self.T_max, self.p_max = state.Tmin(), state.Tmax(), state.pmax()
+        self.T_critical, self.p_critical = state.T_critical(), state.p_critical()
+        self.rho_critical = state.rhomass_critical()
+        self.melts = state.has_melting_line()
+        models = description.get("TRANSPORT", {})
+        self.lacks = [
+            key for key, model in (("mu", "viscosity"), ("k", "conductivity")) if model not in models
+        ]
+        if eos["pseudo_pure"]:
+            self.p_triple, self.p_bottom = (float(self._fit(key, self.T_min)) for key in ("pL", "pV"))
+        else:
+            state.update(CP.QT_INPUTS, 1, self.T_min)
+            self.p_triple = self.p_bottom = state.p()
+
+    def saturation(self, p: np.ndarray) -> np.ndarray:
+        """T and ln(rho) at the bubble point, then at the dew point. A blend's densities are estimates."""
+        if self.eos["pseudo_pure"]:
+            T_bubble, T_dew = (self._invert(key, p) for key in ("pL", "pV"))
+            liquid, vapour = self._fit("rhoL", T_bubble), self._fit("rhoV", T_dew)
+            M = self.eos["molar_mass"]
+            return np.array([T_bubble, np.log(1.02 * M * liquid), T_dew, np.log(0.95 * M * vapour)])
+        return np.array([self._boiling(pressure) for pressure in p]).T
+
+    def _boiling(self, p: float) -> tuple[float, float, float, float]:
+        state = self._state
+        if p >= self.p_critical:
+            return (self.T_critical, math.log(self.rho_critical)) * 2
+        # CoolProp's T(p) is an approximate inverse of its p(T); the secant method supplies the last digits.
+        T, T_last, miss_last = self.T_min, 0.0, 0.0
+        if p > self.p_bottom * (1 + 1e-6):
+            state.update(CP.PQ_INPUTS, p, 0)
+            T = min(max(state.T(), self.T_min), self.T_critical * (1 - 1e-10))
+        for i in range(12):
+            state.update(CP.QT_INPUTS, 0, T)
+            miss = math.log(state.p() / p)
+            if abs(miss) < 4e-15 or miss == miss_last:
+                break
+            step = miss * (T - T_last) / (miss - miss_last) if i else miss * T / 10
+            T, T_last, miss_last = min(max(T - step, self.T_min), self.T_critical * (1 - 1e-12)), T, miss
+        liquid, vapour = state.saturated_liquid_keyed_output, state.saturated_vapor_keyed_output
+        return state.T(), math.log(liquid(CP.iDmass)), state.T(), math.log(vapour(CP.iDmass))
+
+    def _fit(self, key: str, T: Any) -> Any:
+        """One of CoolProp's ancillary equations."""
+        fit = self._ancillaries[key]
+        theta = np.maximum(1 - T / fit["T_r"], 0)
+        total = sum(n * theta**t for n, t in zip(fit["n"], fit["t"], strict=True))
+        if fit["type"].endswith("noexp"):
+            return fit["reducing_value"] * (1 + total)
+        return fit["reducing_value"] * np.exp(total * fit["T_r"] / T if fit["using_tau_r"] else total)
+
+    def _invert(self, key: str, p: np.ndarray) -> np.ndarray:
+        low, high = np.full(p.shape, 0.8 * self.T_min), np.full(p.shape, self._ancillaries[key]["T_r"])
+        for _ in range(60):
+            middle = (low + high) / 2
+            above = self._fit(key, middle) > p
+            low, high = np.where(above, low, middle), np.where(above, middle, high)
+        return low
+
+    def melting(self, p: np.ndarray) -> np.ndarray:
+        """The melting temperature, or the lowest temperature where CoolProp has no melting line."""
+        T = np.full(p.shape, self.T_min)
+        if self.melts:
+            highest = self._state.melting_line(CP.iP_max, 0, 0) * (1 - 1e-9)
+            for i, pressure in enumerate(np.minimum(p, highest)):
+                with suppress(ValueError):
+                    T[i] = self._state.melting_line(CP.iT, CP.iP, pressure)
+        return T
+
+    def transport(self, T: np.ndarray, rho: np.ndarray) -> np.ndarray:
+        """Viscosity and conductivity of a single phase; NaN where CoolProp's model fails."""
+        state = CP.AbstractState("HEOS", self.name)
+        state.specify_phase(CP.iphase_gas)
+        models = [
+            (i, m)
+            for i, m in enumerate((state.viscosity, state.conductivity))
+            if ("mu", "k")[i] not in self.lacks
+        ]
+        values = np.full((2, T.size), np.nan)
+        for j, point in enumerate(zip(rho.ravel().tolist(), T.ravel().tolist(), strict=True)):
+            for i, model in models:
+                try:
+                    if i == models[0][0]:
+                        state.update(CP.DmassT_INPUTS, *point)
+                    values[i, j] = model()
+                except (ValueError, RuntimeError):
+                    continue
+        return values.reshape(2, *T.shape)
