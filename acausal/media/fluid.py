@@ -2,39 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..errors import ModelError
 from .cache import cached
+from .incompressible import Incompressible
 from .medium import Medium
-from .names import canonical
+from .names import INCOMPRESSIBLE, SOLAR_SALT, canonical
 from .real_fluid import RealFluid
 
 _FLUIDS: dict[str, Fluid] = {}
 
 
 class Fluid(Medium):
-    """A fluid under any of its names in CoolProp, such as "CO2" or "R744"."""
+    """A fluid under any of its names in CoolProp, such as "CO2" or "INCOMP::MEG-30%", or "SolarSalt"."""
 
     def __new__(cls, name: Any) -> Fluid:
-        if isinstance(name, Mapping):
-            raise ModelError(
-                f"{name!r} is a mixture, and mixtures are not supported. Choose a pure or pseudo-pure fluid."
-            )
-        if not isinstance(name, str):
-            raise ModelError(f"A fluid's name is a text such as 'Water', not {name!r}.")
-        if name not in _FLUIDS:
-            key = canonical(name)
-            if key not in _FLUIDS:
-                fluid = super().__new__(cls)
-                fluid.name = fluid._key = key
-                fluid.properties = RealFluid(cached(key, lambda: _tabulate(key)))
-                _FLUIDS[key] = fluid
-            _FLUIDS[name] = _FLUIDS[key]
-        return _FLUIDS[name]
+        key = canonical(name)
+        if key not in _FLUIDS:
+            fluid = super().__new__(cls)
+            fluid.name = fluid._key = key
+            kind = Incompressible if key == SOLAR_SALT or key.startswith(INCOMPRESSIBLE) else RealFluid
+            fluid.properties = kind(cached(key, lambda: _tabulate(key)))
+            _FLUIDS[key] = fluid
+        return _FLUIDS[key]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Fluid, (self.name,)
@@ -45,16 +37,15 @@ class Fluid(Medium):
 
 def as_medium(fluid: Any) -> Medium:
     """A medium, given one or its name."""
-    if isinstance(fluid, Medium):
-        return fluid
-    if isinstance(fluid, str | Mapping):
-        return Fluid(fluid)
-    raise ModelError(
-        f"{fluid!r} is not a fluid. Give a name such as 'Water', or a Fluid, Liquid or IdealGas."
-    )
+    return fluid if isinstance(fluid, Medium) else Fluid(fluid)
 
 
 def _tabulate(name: str) -> dict[str, np.ndarray]:
-    from .tabulation import tabulate
+    # Imported here because they import CoolProp.
+    from . import liquid_source, tabulation
 
-    return tabulate(name)
+    if name == SOLAR_SALT:
+        return liquid_source.solar_salt()
+    return (
+        liquid_source.incompressible(name) if name.startswith(INCOMPRESSIBLE) else tabulation.tabulate(name)
+    )

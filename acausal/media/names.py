@@ -3,38 +3,86 @@
 from __future__ import annotations
 
 import json
+import re
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from ..errors import ModelError, nearest
 from .cache import cached
 
+SOLAR_SALT = "SolarSalt"
+INCOMPRESSIBLE = "INCOMP::"
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_SOLUTION = re.compile(rf"(\w+)(?:-({_NUMBER})%|\[({_NUMBER})\])")
 
-def canonical(name: str) -> str:
-    if "&" in name or name.lower().endswith(".mix"):
+
+def canonical(name: Any) -> str:
+    if isinstance(name, dict) or (isinstance(name, str) and ("&" in name or name.lower().endswith(".mix"))):
         raise ModelError(
-            f"{name!r} is a mixture, and mixtures are not supported. Choose a pure or pseudo-pure fluid."
+            f"{name!r} is a mixture, which is not supported. Choose a pure or pseudo-pure fluid."
         )
-    pure = _known()["pure"]
+    if not isinstance(name, str):
+        raise ModelError(
+            f"{name!r} is not a fluid. Give a name such as 'Water', or a Fluid, Liquid or IdealGas."
+        )
+    if name == SOLAR_SALT:
+        return name
+    known = _known()
+    if name.startswith(INCOMPRESSIBLE) and (liquid := _liquid(name.removeprefix(INCOMPRESSIBLE), known)):
+        return INCOMPRESSIBLE + liquid
     plain = name.removeprefix("HEOS::")
-    if plain not in pure:
+    if plain in known["pure"]:
+        return known["pure"][plain]
+    liquids = [INCOMPRESSIBLE + liquid for liquid in (*known["liquids"], *known["solutions"])]
+    if name.startswith(INCOMPRESSIBLE):
+        offer = nearest(re.split(r"[-\[]", name)[0], liquids)
+    elif INCOMPRESSIBLE + re.split(r"[-\[]", name)[0] in liquids:
+        offer = f" Did you mean {INCOMPRESSIBLE + name!r}?"
+    else:
+        spellings = {alias.lower(): alias for alias in reversed(known["pure"])}
+        offer = nearest(plain.rpartition("::")[2], [*spellings.values(), SOLAR_SALT])
+    raise ModelError(f"There is no fluid named {name!r}.{offer} Names are those of CoolProp.")
+
+
+def _liquid(name: str, known: dict[str, Any]) -> str | None:
+    if name in known["liquids"]:
+        return name
+    match = _SOLUTION.fullmatch(name)
+    base = match[1] if match else name
+    if base in known["liquids"]:
+        raise ModelError(f"{INCOMPRESSIBLE}{base} is not a solution, so it takes no concentration.")
+    if base not in known["solutions"]:
+        return None
+    low, high = known["solutions"][base]
+    fraction = round(float(match[2]) / 100 if match[2] else float(match[3]), 12) if match else None
+    if fraction is None or not low <= fraction <= high:
         raise ModelError(
-            f"There is no fluid named {name!r}.{nearest(plain, pure)} Names are those of CoolProp."
+            f"{INCOMPRESSIBLE}{name} needs a concentration between {100 * low:g} % and {100 * high:g} %, "
+            f"as in '{INCOMPRESSIBLE}{base}-{round(50 * (low + high))}%'."
         )
-    return pure[plain]
+    return f"{base}[{fraction:.12g}]"
 
 
 @cache
-def _known() -> dict[str, dict[str, str]]:
+def _known() -> dict[str, Any]:
     return json.loads(str(cached("names", _ask_coolprop)["names"]))
 
 
 def _ask_coolprop() -> dict[str, np.ndarray]:
     import CoolProp.CoolProp as CP
 
+    def listed(key: str) -> list[str]:
+        return sorted(CP.get_global_param_string(key).split(","))
+
     pure = {}
-    for fluid in CP.get_global_param_string("FluidsList").split(","):
+    for fluid in listed("FluidsList"):
         for alias in (fluid, CP.get_fluid_param_string(fluid, "CAS"), *CP.get_aliases(fluid)):
             pure[alias] = pure[alias.upper()] = fluid
-    return {"names": np.array(json.dumps({"pure": pure}))}
+    solutions = {
+        name: [round(CP.PropsSI(f"fraction_{end}", INCOMPRESSIBLE + name), 12) for end in ("min", "max")]
+        for name in listed("incompressible_list_solution")
+    }
+    names = {"pure": pure, "liquids": listed("incompressible_list_pure"), "solutions": solutions}
+    return {"names": np.array(json.dumps(names))}

@@ -38,3 +38,8 @@ def spline(name: str, knots: Sequence[np.ndarray], coefficients: np.ndarray) -> 
     options = {"lookup_mode": ["binary"] * len(knots)}
     y = ca.bspline(x, ca.DM(flat), [t.tolist() for t in knots], degrees, coefficients.shape[-1], options)
     return ca.Function(name, [x], [y], {"never_inline": True})
+
+
+def polyline(name: str, x: np.ndarray, y: np.ndarray) -> ca.Function:
+    """A call node that joins points with straight lines."""
+    return spline(name, [np.r_[2 * x[0] - x[1], x, 2 * x[-1] - x[-2]]], y[:, None])
