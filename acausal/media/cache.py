@@ -24,7 +24,9 @@ import numpy as np
 Arrays = dict[str, np.ndarray]
 
 # The modules that decide what an entry holds. Any change to them starts a new cache.
-_BUILDERS = "chart helmholtz isobars liquid_source liquid_tabulation names pure_source splines tabulation"
+_BUILDERS = (
+    "chart helmholtz isobars liquid_source liquid_tabulation names pure_source saturation splines tabulation"
+)
 
 
 def folder() -> Path:

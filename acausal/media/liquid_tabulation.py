@@ -60,11 +60,11 @@ def tabulate(
 
     transport = [np.log(curves[key](T)) if key in curves else np.zeros(len(T)) for key in ("mu", "k")]
     knots, coefficients = fit([T], np.stack([h, s, v, v_T, cp, *transport], -1), 5)
-    # Pressure changes dh/dT by -T v'' dp; the range ends before that takes half of it.
+    # Pressure changes dh/dT by -T v'' dp; the range ends before that takes nearly all of it.
     softening = max(float(np.max(T * expansion(T, 2) / cp)), 1e-300)
     constants = {
         "p_reference": p_reference,
-        "p_max": min(1e8, p_reference + 0.5 / softening),
+        "p_max": min(1e8, p_reference + 0.9 / softening),
         "lacks": [key for key in ("mu", "k") if key not in curves],
     }
     return {

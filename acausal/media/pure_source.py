@@ -14,8 +14,6 @@ import numpy as np
 class PureSource:
     """Constants, coefficients, saturation, melting and transport, in SI units by mass."""
 
-    BLEND_CLOSES = 2e-3  # ln(p_critical / p) below which a blend's bubble and dew lines are not used
-
     def __init__(self, name: str) -> None:
         self.name = name
         self._state = state = CP.AbstractState("HEOS", name)
@@ -33,41 +31,46 @@ class PureSource:
         self.lacks = [
             key for key, model in (("mu", "viscosity"), ("k", "conductivity")) if model not in models
         ]
-        if eos["pseudo_pure"]:
-            self.p_triple, self.p_bottom = (float(self._fit(key, self.T_min)) for key in ("pL", "pV"))
-        else:
-            state.update(CP.QT_INPUTS, 1, self.T_min)
-            self.p_triple = self.p_bottom = state.p()
+        self.R = eos["gas_constant"] / eos["molar_mass"]
 
-    def saturation(self, p: np.ndarray) -> np.ndarray:
-        """T and ln(rho) at the bubble point, then at the dew point. A blend's densities are estimates."""
-        if self.eos["pseudo_pure"]:
-            T_bubble, T_dew = (self._invert(key, p) for key in ("pL", "pV"))
-            liquid, vapour = self._fit("rhoL", T_bubble), self._fit("rhoV", T_dew)
-            M = self.eos["molar_mass"]
-            return np.array([T_bubble, np.log(1.02 * M * liquid), T_dew, np.log(0.95 * M * vapour)])
+    def triple_point(self) -> tuple[float, float, float]:
+        """Estimates of p, and of ln(rho) in the liquid and the vapour."""
+        self._state.update(CP.QT_INPUTS, 0, self.T_min)
+        p = self._state.p()
+        return p, math.log(self._state.rhomass()), math.log(p / self.R / self.T_min)
+
+    def blend_lines(self, p: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        """T at the bubble and the dew point, each with an ln(rho) on the stable side of the true one."""
+        lines = []
+        for phase, bias in (("L", 1.02), ("V", 0.95)):
+            T = self._invert(f"p{phase}", p)
+            lines.append((T, np.log(bias * self.eos["molar_mass"] * self.ancillary(f"rho{phase}", T))))
+        return lines
+
+    def boiling(self, p: np.ndarray) -> np.ndarray:
+        """T of a pure fluid, and ln(rho) in the liquid and the vapour."""
         return np.array([self._boiling(pressure) for pressure in p]).T
 
-    def _boiling(self, p: float) -> tuple[float, float, float, float]:
+    def _boiling(self, p: float) -> tuple[float, float, float]:
         state = self._state
         if p >= self.p_critical:
-            return (self.T_critical, math.log(self.rho_critical)) * 2
-        # CoolProp's T(p) is an approximate inverse of its p(T); the secant method supplies the last digits.
+            return self.T_critical, math.log(self.rho_critical), math.log(self.rho_critical)
         T, T_last, miss_last = self.T_min, 0.0, 0.0
-        if p > self.p_bottom * (1 + 1e-6):
+        with suppress(ValueError):
             state.update(CP.PQ_INPUTS, p, 0)
             T = min(max(state.T(), self.T_min), self.T_critical * (1 - 1e-10))
+        # CoolProp's T(p) is an approximate inverse of its p(T); the secant method supplies the last digits.
         for i in range(12):
             state.update(CP.QT_INPUTS, 0, T)
             miss = math.log(state.p() / p)
-            if abs(miss) < 4e-15 or miss == miss_last:
+            if abs(miss) < 4e-15 or miss == miss_last or p < 0.01 * self.p_critical:
                 break
             step = miss * (T - T_last) / (miss - miss_last) if i else miss * T / 10
-            T, T_last, miss_last = min(max(T - step, self.T_min), self.T_critical * (1 - 1e-12)), T, miss
+            T, T_last, miss_last = min(T - step, self.T_critical * (1 - 1e-12)), T, miss
         liquid, vapour = state.saturated_liquid_keyed_output, state.saturated_vapor_keyed_output
-        return state.T(), math.log(liquid(CP.iDmass)), state.T(), math.log(vapour(CP.iDmass))
+        return state.T(), math.log(liquid(CP.iDmass)), math.log(vapour(CP.iDmass))
 
-    def _fit(self, key: str, T: Any) -> Any:
+    def ancillary(self, key: str, T: Any) -> Any:
         """One of CoolProp's ancillary equations."""
         fit = self._ancillaries[key]
         theta = np.maximum(1 - T / fit["T_r"], 0)
@@ -80,7 +83,7 @@ class PureSource:
         low, high = np.full(p.shape, 0.8 * self.T_min), np.full(p.shape, self._ancillaries[key]["T_r"])
         for _ in range(60):
             middle = (low + high) / 2
-            above = self._fit(key, middle) > p
+            above = self.ancillary(key, middle) > p
             low, high = np.where(above, low, middle), np.where(above, middle, high)
         return low
 
@@ -104,6 +107,7 @@ class PureSource:
             if ("mu", "k")[i] not in self.lacks
         ]
         values = np.full((2, T.size), np.nan)
+        rho = np.maximum(rho, 1e-6)  # the dilute limit, below which some models drown in rounding
         for j, point in enumerate(zip(rho.ravel().tolist(), T.ravel().tolist(), strict=True)):
             for i, model in models:
                 try:
@@ -112,4 +116,5 @@ class PureSource:
                     values[i, j] = model()
                 except (ValueError, RuntimeError):
                     continue
-        return values.reshape(2, *T.shape)
+        # Some viscosity models have a pole in the compressed liquid.
+        return np.minimum(values, 1e6).reshape(2, *T.shape)

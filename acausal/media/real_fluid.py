@@ -21,7 +21,7 @@ from .helmholtz import equation_of_state
 from .implicit import Tangents, implicit, iteration, solve
 from .isobar import GLIDE, Constants, Isobar, Location, Values
 from .properties import ROUNDING, Limits, Properties
-from .splines import spline
+from .splines import polyline, spline
 from .state import SymbolicState
 
 
@@ -250,6 +250,8 @@ class RealFluid(Properties):
         T_bottom = ends["bubble"] + fraction * (ends["dew"] - ends["bubble"])
         inside = clip(T, T_bottom, T_top)
         start = bottom * (1 / inside - 1 / T_top) / (1 / T_bottom - 1 / T_top)
+        if self.data["eos"]["pseudo_pure"]:
+            start = ca.fmin(start, -0.05)  # a dew line may turn back near the top; this finds its lower root
         root = polish(1, start, ca.vertcat(inside, fraction))
 
         # Below the dome, the inverse of the isobar's fall, until that has used half of its reach.
@@ -269,7 +271,7 @@ class RealFluid(Properties):
         """p -> the lowest valid temperature."""
         (p,) = symbols("p")
         nodes, T = self.arrays["floor_knots"], self.arrays["floor"]
-        line = spline("melting", [np.r_[0, nodes, 2 * nodes[-1]]], T[:, None])
+        line = polyline("melting", nodes, T)
         melting = ca.if_else(p > nodes[0], line(clip(p, nodes[0], nodes[-1])), 0)
         return node("floor", [p], {"T": ca.fmax(melting, self.limits.T_min)})
 

@@ -16,6 +16,7 @@ from .chart import EDGES, GAP, OVERHEAT, QUANTITIES, TABULATED
 from .helmholtz import equation_of_state
 from .isobars import Solver
 from .pure_source import PureSource
+from .saturation import lowest_pressures, saturation
 from .splines import fit
 
 BEYOND = 0.01  # the tables reach this far past the valid range, so that its limits are ordinary points
@@ -30,13 +31,13 @@ class _Tabulation:
     def __init__(self, source: PureSource) -> None:
         self.source = source
         self.solver = Solver(equation_of_state(source.eos))
-        self.R = source.eos["gas_constant"] / source.eos["molar_mass"]
-        self.q_bottom = math.log(source.p_bottom / source.p_critical)
+        self.R = source.R
+        self.p_triple, self.p_bottom = lowest_pressures(source, self.solver)
+        self.q_bottom = math.log(self.p_bottom / source.p_critical)
         self.q_top = math.log(max(source.p_max * (1 + BEYOND) / source.p_critical, 1.2))
         self.T_hot = OVERHEAT * source.T_max * (1 + BEYOND)
-        self.bottom = self._saturated(np.array([source.p_bottom]))
-        self.p_floor = np.geomspace(source.p_bottom, source.p_critical * math.exp(self.q_top), 1500)
-        self.T_floor = self._lowest_temperature(self.p_floor)
+        self.p_floor = np.geomspace(self.p_bottom, source.p_critical * math.exp(self.q_top), 1500)
+        self.T_floor = self._melting(self.p_floor)
         self.T_cold = self._cold_edge()
 
     def arrays(self) -> dict[str, np.ndarray]:
@@ -49,9 +50,10 @@ class _Tabulation:
         cold, dew, hot = (edges[edge] for edge in ("cold", "dew", "hot"))
         constants = {
             key: getattr(source, key)
-            for key in ("name", "eos", "T_min", "T_max", "p_max", "T_critical", "p_critical", "p_triple")
+            for key in ("name", "eos", "T_min", "T_max", "p_max", "T_critical", "p_critical")
         } | {
-            "p_bottom": source.p_bottom,
+            "p_triple": self.p_triple,
+            "p_bottom": self.p_bottom,
             "q_top": self.q_top,
             "T_hot": self.T_hot,
             "cp": [abs(float(cold["cp"][0])), float(dew["cp"][0]), float(hot["cp"][0])],
@@ -62,8 +64,12 @@ class _Tabulation:
         edges = self._edges(q)
         p = self._pressure(q)
         critical = len(q[0]) + len(q[1])
-        span = edges["hot"]["h"][critical] - edges["dew"]["h"][critical]
-        xi = _nodes(56, 0.1, 0.05), _nodes(64, 0.1 * self.R * source.T_critical / span, math.inf)
+        # Near the critical point everything happens within about R T_critical of the dome.
+        near = [
+            0.1 * self.R * source.T_critical / abs(edges[end]["h"] - edges["dew"]["h"])[critical]
+            for end in ("cold", "hot")
+        ]
+        xi = _nodes(64, 2 * near[0], 0.05), _nodes(64, near[1], math.inf)
         branches = [self._march(p, edges, side, xi[side]) for side in (0, 1)]
         for branch in branches:
             mu, k = source.transport(branch["T"], np.exp(branch["r"]))
@@ -99,72 +105,35 @@ class _Tabulation:
         return [below, -outwards(-self.q_bottom, 1.0)[::-1], outwards(self.q_top, 0.0)]
 
     def _pressure(self, q: list[np.ndarray]) -> np.ndarray:
-        rarefied = self.source.p_bottom * np.linspace(1e-12, 1, len(q[0]))
+        rarefied = self.p_bottom * np.linspace(1e-12, 1, len(q[0]))
         return np.r_[rarefied, self.source.p_critical * np.exp(np.r_[q[1], q[2]])]
 
     def _reduced(self, values: dict[str, np.ndarray], p: np.ndarray, hot: int) -> dict[str, np.ndarray]:
         """Without the logarithms of an ideal gas below the triple pressure, which no spline can follow."""
-        rarefaction = hot * np.log(np.minimum(p / self.source.p_bottom, 1))
+        rarefaction = hot * np.log(np.minimum(p / self.p_bottom, 1))
         return values | {"r": values["r"] - rarefaction, "s": values["s"] + self.R * rarefaction}
 
-    def _saturated(self, p: np.ndarray) -> list[np.ndarray]:
-        """T and r at the bubble point, then at the dew point."""
-        T_bubble, r_bubble, T_dew, r_dew = self.source.saturation(p)
-        if not self.source.eos["pseudo_pure"]:
-            return [T_bubble, r_bubble, T_dew, r_dew]
-        # A blend's bubble and dew lines are fits that miss the critical point of its equation of state.
-        # Close to that point the densities are led there instead, and the temperatures follow.
-        source, r_critical = self.source, math.log(self.source.rho_critical)
-        distance, near = np.log(source.p_critical / p), source.BLEND_CLOSES
-        T_near = source.saturation(np.array([source.p_critical * math.exp(-near)]))
-        lines = []
-        for T, r, T_end, r_end in ((T_bubble, r_bubble, *T_near[:2]), (T_dew, r_dew, *T_near[2:])):
-            close = distance < near
-            r[~close] = self.solver.density(p[~close], T[~close], r[~close])
-            r_end = self.solver.density(source.p_critical * math.exp(-near), T_end, r_end)
-            r[close] = r_critical + (r_end - r_critical) * np.sqrt(np.abs(distance[close]) / near)
-            T[close] = self.solver.solve(p[close], "r", r[close], source.T_critical, r[close])[0]
-            lines += [T, r]
-        return lines
-
-    def _lowest_temperature(self, p: np.ndarray) -> np.ndarray:
-        """The melting line, raised where the equation of state is unstable in the compressed liquid."""
-        source = self.source
-        melting = source.melting(p)
-        coarse = np.geomspace(p[0], p[-1], 400)
-        coarse = coarse[coarse > min(source.p_critical, p[-1] / 2)][::-1][::2][::-1]
-        T = np.maximum(source.melting(coarse), source.T_min)[:, None] * np.geomspace(1 - 2 * BEYOND, 3, 80)
-        cold = T < np.maximum(0.9 * source.T_critical, 1.1 * T[:, :1])
-        P = np.broadcast_to(coarse[:, None], T.shape)[cold]
-        e = self.solver.at(T[cold], self.solver.density(P, T[cold], self.bottom[1]))
-        unstable = np.zeros(T.shape, bool)
-        unstable[cold] = ~((e["p_r"] > 0) & (e["s_T"] * e["T"] > 0.2 * self.R))
-        self.unstable = coarse, np.maximum.accumulate(np.where(unstable, T, 0).max(1)) * 1.015
-        return melting
+    def _melting(self, p: np.ndarray) -> np.ndarray:
+        """The melting line, kept out of the dome, which CoolProp's line for deuterium enters."""
+        T = self.source.melting(p)
+        low = p < min(2 * self.p_triple, self.source.p_critical)
+        boiling = saturation(self.source, self.solver, p[low])[0]
+        T[low] = np.minimum(T[low], boiling)
+        return np.maximum(T, 0.9 * self.source.T_min)
 
     def _cold_edge(self) -> Callable[[np.ndarray], np.ndarray]:
         """The closest of a family of smooth curves that stays below the lowest valid temperature."""
-        source = self.source
-        start = (1 - BEYOND) * float(self.bottom[0][0])
-        p, floor = self.p_floor[::-5], np.maximum(self.T_floor, source.T_min)[::-5]
-        stable = np.interp(p, *self.unstable, left=0)
-        room = np.log(np.maximum(floor * (1 - BEYOND / 2), 1.25 * stable - 0.25 * start) / start)
-        need = np.log(np.maximum(stable, start) / start)
-        best = (math.inf, 1.0, 1.0, 0.0)
+        start = (1 - BEYOND) * saturation(self.source, self.solver, np.array([self.p_bottom]))[0][0]
+        p, floor = self.p_floor[::-5], np.maximum(self.T_floor, self.source.T_min)[::-5]
+        room = np.log(floor * (1 - BEYOND / 2) / start)
+        curves = []
         for n in (1.0, 2.0, 4.0):
             for knee in np.geomspace(p[0] / 3000, p[0], 50):
                 shape = np.log1p((p / knee) ** n) + 1e-300
-                b = max(np.min(room / shape), np.max(need / shape))
-                best = min(best, (float(np.abs(room - b * shape).max()), n, knee, b))
-        _, n, knee, b = best
-        if source.melts or stable.any():
-
-            def edge(p: np.ndarray) -> np.ndarray:
-                return start * (1 + (p / knee) ** n) ** b
-
-            self.T_floor = np.maximum(self.T_floor, edge(self.p_floor) * (1 + BEYOND / 4))
-            return edge
-        return lambda p: np.full(p.shape, start)
+                b = np.min(room / shape) if self.source.melts else 0.0
+                curves.append((np.max(room - b * shape), n, knee, b))
+        _, n, knee, b = min(curves)
+        return lambda p: start * (1 + (p / knee) ** n) ** b
 
     def _divide(self, p: np.ndarray, T_start: float) -> tuple[np.ndarray, np.ndarray]:
         """T and r on the line that parts the branches above the critical pressure."""
@@ -181,12 +150,12 @@ class _Tabulation:
         source, solver = self.source, self.solver
         p = self._pressure(q)
         rarefied, boiling, dense = np.split(p, np.cumsum([len(q[0]), len(q[1])]))
-        T_bubble, r_bubble, T_dew, r_dew = self._saturated(boiling)
+        T_bubble, r_bubble, T_dew, r_dew = saturation(source, solver, boiling)
         T_divide, r_divide = self._divide(dense, T_dew[-1])
         T_divide[0], r_divide[0] = T_dew[-1], r_dew[-1]
         same = np.ones(len(rarefied))
         r_rarefied = solver.density(rarefied, T_dew[0], np.log(rarefied / self.R / T_dew[0]))
-        p_cold = np.maximum(p, source.p_bottom)
+        p_cold = np.maximum(p, self.p_bottom)
         T_cold = self.T_cold(p_cold)
         r_hot = np.minimum(np.log(p / self.R / self.T_hot), math.log(source.rho_critical))
         points = {
@@ -210,7 +179,7 @@ class _Tabulation:
     ) -> dict[str, np.ndarray]:
         """Every isobar of one branch at fractions `xi` of its range of h, each node starting the next."""
         near, far = (edges["dew"], edges["hot"]) if side else (edges["bubble"], edges["cold"])
-        p = p if side else np.maximum(p, self.source.p_bottom)
+        p = p if side else np.maximum(p, self.p_bottom)
         T, r = np.empty((2, len(p), len(xi)))
         T[:, 0], r[:, 0] = near["T"], near["start"]
         for i in range(1, len(xi)):
@@ -231,7 +200,7 @@ class _Tabulation:
         xi: np.ndarray,
     ) -> np.ndarray:
         """ln T and r of one branch at fractions `xi` of its range of s or T."""
-        p = (p if side else np.maximum(p, self.source.p_bottom))[rows, None]
+        p = (p if side else np.maximum(p, self.p_bottom))[rows, None]
         known = branch[name][rows]
         near, span = known[:, :1], known[:, -1:] - known[:, :1]
         fractions = np.maximum.accumulate((known - near) / span, 1)
