@@ -20,6 +20,17 @@ def node(name: str, inputs: Sequence[Any], outputs: Mapping[str, Any], **options
     return ca.Function(name, list(inputs), values, names, list(outputs), {"never_inline": True, **options})
 
 
+def unless(condition: Any, usual: Any, function: ca.Function, *arguments: Any) -> Any:
+    """The column `usual`, or where `condition` holds the outputs of `function`, which is only then run."""
+    inputs = [ca.SX.sym("arguments", len(arguments)), ca.SX.sym("usual", usual.numel())]
+    rare = ca.Function("rare", inputs, [ca.vcat(function.call(ca.vertsplit(inputs[0])))])
+    choice = ca.Function.if_else("choice", rare, ca.Function("usual", inputs, [inputs[1]]))
+    outer = choice.mx_in()
+    return ca.Function("unless", outer, [choice(*outer)], {"never_inline": True})(
+        condition, ca.vcat(arguments), usual
+    )
+
+
 def apply(function: ca.Function, *arguments: Any) -> dict[str, Any]:
     """Call a function of scalars on each element of columns of one length. Outputs are by name."""
     if arguments[0].numel() == 1:

@@ -15,7 +15,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from .calls import apply, at_least, clip, node, symbols
+from .calls import apply, at_least, clip, node, symbols, unless
 from .chart import EDGES, GAP, OVERHEAT, QUANTITIES, TABULATED
 from .helmholtz import equation_of_state
 from .implicit import Tangents, implicit, iteration, solve
@@ -120,7 +120,30 @@ class RealFluid(Properties):
 
     @cached_property
     def table(self) -> ca.Function:
-        """(p, h) -> T, rho, s, cp, mu, k from splines alone."""
+        """(p, h) -> T, rho, s, cp, mu, k from splines alone.
+
+        This is the inner loop of a distributed model, so a single phase in range takes a short cut.
+        """
+        c, surface = self.constants, self._surface("h", len(TABULATED))
+        p, h = symbols("p h")
+        inside = ca.fmin(ca.fmax(p, c.p_bottom), c.p_top)
+        q = ca.log(inside / c.p_critical)
+        q += GAP * (q >= 0)
+        cold, bubble, dew, hot = ca.vertsplit(
+            spline("rim_h", [self.arrays["h_q"]], self.arrays["rim"][:, :4])(q)
+        )
+        gas = h > bubble
+        near = bubble + gas * (dew - bubble)
+        xi = (h - near) / (cold + gas * (hot - cold) - near)
+        held = ca.fmin(ca.fmax(xi, -1e-9), 1)
+        ln_T, r, s, *logarithms = ca.vertsplit(surface(ca.vertcat(q, held + (1 + GAP) * gas)))
+        usual = ca.vertcat(ca.exp(ln_T), ca.exp(r), s, *map(ca.exp, logarithms))
+        unusual = (p <= c.p_bottom) + (p >= c.p_top) + (xi < 0) + (xi >= 1) > 0
+        anywhere = self._table_anywhere(surface)
+        values = ca.vertsplit(unless(unusual, usual, anywhere, p, h))
+        return node("table", [p, h], dict(zip(anywhere.name_out(), values, strict=True)))
+
+    def _table_anywhere(self, surface: ca.Function) -> ca.Function:
         columns = [(edge, "h") for edge in EDGES] + [(e, key) for e in ("bubble", "dew") for key in TABULATED]
         rim = spline("rim", [self.arrays["h_q"]], self.arrays["rim"])
 
@@ -133,14 +156,14 @@ class RealFluid(Properties):
         p, h = symbols("p h")
         isobar = Isobar(self.constants, p, edges)
         at = isobar.locate("h", h)
-        values = dict(zip(TABULATED, ca.vertsplit(self._surface("h", len(TABULATED))(at.point)), strict=True))
+        values = dict(zip(TABULATED, ca.vertsplit(surface(at.point)), strict=True))
         values["T"] = ca.exp(values["ln_T"])
         for key in ("r", "s"):
             values[key] += ca.if_else(at.hot, isobar.ideal(key), 0)
         outputs = _assemble(isobar, at, values, at.overshoot, ("T", "rho", "s"))
         for key in ("cp", "mu", "k"):
             outputs[key] = ca.if_else(at.wet, isobar.mixture(key, at.x), ca.exp(values[f"ln_{key}"]))
-        return node("table", [p, h], outputs, cse=True)
+        return node("table_anywhere", [p, h], outputs)
 
     def flash(self, name: str) -> ca.Function:
         """(p, and h, s or T) -> the others and rho, with the root (theta, r) and what cp needs."""
@@ -223,7 +246,7 @@ class RealFluid(Properties):
         T_top, slope = self._top
         above = p - self.constants.p_critical
         outputs["T"] = ca.if_else(above > 0, T_top + slope * above, outputs["T"])
-        return node("dome", [p, x], outputs, cse=True)
+        return node("dome", [p, x], outputs)
 
     @cached_property
     def _top(self) -> tuple[float, float]:
@@ -277,14 +300,11 @@ class RealFluid(Properties):
 
     def _judged(self) -> ca.Function:
         """(p, h) -> T from the table, or from the equation of state if that is close to a limit."""
-        p, h, T = symbols("p h T")
+        p, h = symbols("p h")
         rough = apply(self.table, p, h)["T"]
         close = ca.mmin(ca.fabs(ca.vcat(list(self.margins(p, rough).values())[2:]))) < 2e-3
-        exact = ca.Function("exact", [p, h, T], [apply(self.flash("h"), p, h)["T"]])
-        choice = ca.Function.if_else("choice", exact, ca.Function("rough", [p, h, T], [T]))
-        inputs = [ca.MX.sym(name) for name in ("close", "p", "h", "T")]
-        either = ca.Function("either", inputs, [choice(*inputs)], {"never_inline": True})
-        return node("judged", [p, h], {"T": either(close, p, h, rough)})
+        exact = node("exact", [p, h], {"T": apply(self.flash("h"), p, h)["T"]})
+        return node("judged", [p, h], {"T": unless(close, rough, exact, p, h)})
 
 
 def _assemble(isobar: Isobar, at: Location, values: Values, overshoot: Any, names: Sequence[str]) -> Values:
