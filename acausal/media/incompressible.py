@@ -62,7 +62,7 @@ class Incompressible(Properties):
         limits, (first, last) = self.limits, self.arrays["nodes"][[0, -1]].tolist()
         p_inside, T_inside = clip(p, 0, limits.p_max), clip(T, limits.T_min, limits.T_max)
         h, s, v, v_T = self._look_up(T, "h", "s", "v", "v_T")
-        excess, above = p_inside - self.p_reference, T > limits.T_max
+        excess, above = p_inside - self.p_reference, limits.T_max < T
         heat = ca.if_else(above, last[4], first[4]) * (T - T_inside)
         return {
             "h": h + (v - T_inside * v_T) * excess + heat + first[2] * (p - p_inside),

@@ -8,7 +8,7 @@ pressure the fluid is incompressible. None of that is physics: it leads an itera
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -114,6 +114,17 @@ class Isobar:
             return 1 / ((1 - x) * ca.exp(-self.bubble("r")) + x * ca.exp(-self.dew("r")))
         bubble, dew = (ca.exp(self.edges[edge][f"ln_{name}"]) for edge in ("bubble", "dew"))
         return bubble + x * (dew - bubble)
+
+    def assemble(self, at: Location, values: Values, overshoot: Any, names: Sequence[str]) -> Values:
+        """Properties anywhere, from those at the nearest point of a branch."""
+        outputs = {}
+        for name in names:
+            key = "r" if name == "rho" else name
+            value = values[key] + self.beyond(key, at.hot, overshoot) + self.shift(key, at.hot)
+            outputs[name] = ca.if_else(
+                at.wet, self.mixture(name, at.x), ca.exp(value) if key == "r" else value
+            )
+        return outputs
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,8 @@ class Medium:
             symbolic = isinstance(value, ca.SX | ca.MX)
             values[key] = value if symbolic else to_si(value, UNITS[key], f"{self.name}: {key}")
         shapes = [getattr(value, "shape", ()) for value in values.values()]
-        mismatch = f"A state of {self.name} cannot combine {' and '.join(given)} of shapes {shapes[0]} and {shapes[1]}."
+        both = " and ".join(f"{key} of shape {shape}" for key, shape in zip(given, shapes, strict=True))
+        mismatch = f"A state of {self.name} cannot combine {both}."
         if not kinds:
             try:
                 shape = np.broadcast_shapes(*shapes)

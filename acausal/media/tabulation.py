@@ -43,7 +43,7 @@ class _Tabulation:
     def arrays(self) -> dict[str, np.ndarray]:
         source = self.source
         arrays = {"floor_knots": self.p_floor, "floor": self.T_floor}
-        q = self._axis(first=1e-7, growth=0.035, step=0.03, rarefied=24)
+        q = self._axis(first=1e-7, growth=0.03, step=0.02, widening=0.25, rarefied=24)
         edges = self._edges(q)
         values = np.stack([[edges[edge][key] for key in QUANTITIES] for edge in EDGES]).transpose(2, 0, 1)
         arrays["edge_knots"], arrays["edges"] = fit(_apart(q), values, 5)
@@ -60,7 +60,7 @@ class _Tabulation:
             "lacks": source.lacks,
         }
 
-        q = self._axis(first=1e-6, growth=0.2, step=0.11, rarefied=12)
+        q = self._axis(first=1e-6, growth=0.2, step=0.11, widening=1.0, rarefied=12)
         edges = self._edges(q)
         p = self._pressure(q)
         critical = len(q[0]) + len(q[1])
@@ -69,7 +69,7 @@ class _Tabulation:
             0.1 * self.R * source.T_critical / abs(edges[end]["h"] - edges["dew"]["h"])[critical]
             for end in ("cold", "hot")
         ]
-        xi = _nodes(64, 2 * near[0], 0.05), _nodes(64, near[1], math.inf)
+        xi = _nodes(64, 2 * near[0], 0.05), _nodes(72, near[1], math.inf)
         branches = [self._march(p, edges, side, xi[side]) for side in (0, 1)]
         for branch in branches:
             mu, k = source.transport(branch["T"], np.exp(branch["r"]))
@@ -91,7 +91,9 @@ class _Tabulation:
             arrays[f"{name}_q"], arrays[f"{name}_xi"], arrays[name] = surface
         return arrays | {"constants": np.array(json.dumps(constants))}
 
-    def _axis(self, first: float, growth: float, step: float, rarefied: int) -> list[np.ndarray]:
+    def _axis(
+        self, first: float, growth: float, step: float, widening: float, rarefied: int
+    ) -> list[np.ndarray]:
         """The nodes of q in each patch, crowding geometrically towards the critical pressure."""
 
         def outwards(end: float, widening: float) -> np.ndarray:
@@ -102,7 +104,7 @@ class _Tabulation:
             return np.interp(np.linspace(0, count[-1], int(count[-1]) + 2), count, distance)
 
         below = self.q_bottom - 1 + np.linspace(1e-12, 1, rarefied)
-        return [below, -outwards(-self.q_bottom, 1.0)[::-1], outwards(self.q_top, 0.0)]
+        return [below, -outwards(-self.q_bottom, widening)[::-1], outwards(self.q_top, 0.0)]
 
     def _pressure(self, q: list[np.ndarray]) -> np.ndarray:
         rarefied = self.p_bottom * np.linspace(1e-12, 1, len(q[0]))
