@@ -24,6 +24,10 @@ class SolveError(AcausalError):
     run: Any = None
 
 
+class IllPosed(ModelError, SolveError):
+    """A fault in what was specified that only shows once there are numbers."""
+
+
 def nearest(name: str, known: Iterable[str]) -> str:
     """A sentence offering the known names closest to a mistyped one; empty if none is close."""
     by_case: dict[str, list[str]] = {}

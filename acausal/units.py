@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from functools import cache, lru_cache
 from typing import Any
@@ -17,6 +18,10 @@ _UNIT = re.compile(r"(?:1\s*/)?(?:[^\W\d]\w*|[\s*/()%°·])*")
 
 def to_si(value: Any, unit: str, name: str) -> Any:
     """`value` as a float or an array of floats in `unit`. `name` is for the error message."""
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
+    if type(value).__name__ in ("SX", "MX"):
+        raise ModelError(f"{name} needs a number here. To tie it to other variables, use system.fix.")
     if isinstance(value, str):
         number = _from_text(value, unit, name)
     elif hasattr(value, "magnitude") and hasattr(value, "units"):
@@ -35,6 +40,11 @@ def to_si(value: Any, unit: str, name: str) -> Any:
         what = "NaN" if np.isnan(array).any() else "infinite"
         raise ModelError(f"{name} is {what}. Give it a finite value.")
     return array.astype(float) if array.ndim else float(array)
+
+
+def with_unit(numbers: Any, given: str, unit: str, name: str) -> Any:
+    """Plain numbers in the unit `given`, as floats in `unit`."""
+    return _convert(to_si(numbers, unit, name), str(given), unit, name, f"... {given}")
 
 
 def _example(unit: str) -> str:

@@ -1,0 +1,43 @@
+"""Thermal plants as components and equations: say what is known, and get the rest."""
+
+from .errors import AcausalError, ModelError, SolveError
+from .media import Fluid, IdealGas, Liquid
+from .model.component import Component, Equations, TwoPort
+from .model.expressions import der
+from .model.ports import FluidPort, FluidState, HeatPort, Port, Side
+from .model.variables import Across, Switch, Through, Variable
+from .results.result import Result
+from .results.run import Run
+from .schedule import Phase, Schedule
+from .smooth import choose, log_mean, signed_square
+from .system import System
+
+__all__ = [
+    "AcausalError",
+    "Across",
+    "Component",
+    "Equations",
+    "Fluid",
+    "FluidPort",
+    "FluidState",
+    "HeatPort",
+    "IdealGas",
+    "Liquid",
+    "ModelError",
+    "Phase",
+    "Port",
+    "Result",
+    "Run",
+    "Schedule",
+    "Side",
+    "SolveError",
+    "Switch",
+    "System",
+    "Through",
+    "TwoPort",
+    "Variable",
+    "choose",
+    "der",
+    "log_mean",
+    "signed_square",
+]

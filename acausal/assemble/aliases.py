@@ -1,0 +1,140 @@
+"""Removes equations of the form a = b or a = -b, and gives each distinct fluid state its properties."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import casadi as ca
+import numpy as np
+
+from ..model.variables import Switch
+from .flat import Check, Flat, StateRef
+from .table import TIME_INDEX, Label, Rows, Table, stack, substitute
+
+PROPERTIES = ("T", "s", "rho", "x")
+
+
+class _Classes:
+    """Union-find over variables with a sign. The variable of lowest rank speaks for its class."""
+
+    def __init__(self, flat: Flat) -> None:
+        columns = flat.table.columns
+        self.parent = list(range(len(columns)))
+        self.sign = [1] * len(columns)
+        self.known = {TIME_INDEX, *flat.fixed.tolist()}
+        self.known |= {i for i, column in enumerate(columns) if isinstance(column.variable, Switch)}
+        self.rank = [(column.name.count("."), i) for i, column in enumerate(columns)]
+        for i in flat.carried:
+            self.rank[i] = (-1, i)
+        for i in self.known:
+            self.rank[i] = (-2, i)
+
+    def find(self, i: int) -> tuple[int, int]:
+        trail = []
+        while self.parent[i] != i:
+            trail.append(i)
+            i = self.parent[i]
+        sign = 1
+        for j in reversed(trail):
+            sign *= self.sign[j]
+            self.parent[j], self.sign[j] = i, sign
+        return i, sign
+
+    def merge(self, a: int, b: int, sign: int) -> bool:
+        """State that a = sign * b. False if that still takes an equation."""
+        (a, sign_a), (b, sign_b) = self.find(a), self.find(b)
+        sign *= sign_a * sign_b
+        if a == b:
+            return sign == 1
+        if a in self.known and b in self.known:
+            return False
+        a, b = (a, b) if self.rank[a] < self.rank[b] else (b, a)
+        self.parent[b], self.sign[b] = a, sign
+        return True
+
+
+def remove_aliases(flat: Flat) -> Flat:
+    table, classes = flat.table, _Classes(flat)
+    rates = np.array([column.primitive >= 0 for column in table.columns])
+    # A derivative keeps its own column, since it vanishes in a steady state and its alias does not.
+    merged = [row for row, a, b, sign in _pairs(flat.equations.residuals, table) if not (rates[a] or rates[b]) and classes.merge(a, b, sign)]
+    extra = []
+
+    distinct: dict[tuple, StateRef] = {}
+    for state in flat.states:
+        first = distinct.setdefault((state.fluid, classes.find(state.p), classes.find(state.h)), state)
+        for a, b in ((getattr(state, name), getattr(first, name)) for name in PROPERTIES):
+            if not classes.merge(a, b, 1):
+                extra.append((Label(f"{first.path} and {state.path}", "same state"), table.symbols[a] - table.symbols[b]))
+
+    rate_of: dict[int, tuple[int, int]] = {}
+    for rate in np.flatnonzero(rates).tolist():
+        primitive, sign = classes.find(table.columns[rate].primitive)
+        first_rate, first_sign = rate_of.setdefault(primitive, (rate, sign))
+        classes.parent[rate], classes.sign[rate] = first_rate, sign * first_sign
+
+    source, sign = np.array([classes.find(i) for i in range(len(table))]).T
+    table = _signed_rates(replace(table, source=source, sign=sign.astype(float)), rate_of)
+    states = list(distinct.values())
+    flat = replace(
+        flat,
+        table=table,
+        equations=flat.equations.without(merged) + Rows.of(extra) + _properties(states, table),
+        states=states,
+        checks=[check for state in states for check in _range(state, table)] + flat.checks,
+    )
+    return flat.rewritten(lambda expression: resolve(expression, table))
+
+
+def resolve(expression: ca.SX, table: Table) -> ca.SX:
+    """An expression in sources only."""
+    used = [i for i in table.used_by(expression) if table.source[i] != i or table.sign[i] != 1]
+    new = [table.symbols[table.source[i]] * int(table.sign[i]) for i in used]
+    return substitute(expression, table.take(used), stack(new))
+
+
+def _signed_rates(table: Table, rate_of: dict[int, tuple[int, int]]) -> Table:
+    """Make each class of derivatives speak for the derivative of its primitive's source."""
+    flipped = [(primitive, rate) for primitive, (rate, sign) in rate_of.items() if sign < 0]
+    start = len(table)
+    table = table.extended([table.columns[r]._replace(name=f"der({table.name(p)})", primitive=p) for p, r in flipped])
+    for new, (_, rate) in enumerate(flipped, start):
+        members = table.source == rate
+        table.source[members], table.sign[members] = new, -table.sign[members]
+    return table
+
+
+def _pairs(residuals: ca.SX, table: Table) -> list[tuple[int, int, int, int]]:
+    """(row, a, b, sign) for each row that says a = sign * b."""
+    pairs = []
+    for row, residual in enumerate(ca.vertsplit(residuals)):
+        op = residual.op()
+        if op in (ca.OP_ADD, ca.OP_SUB) and residual.dep(0).is_symbolic() and residual.dep(1).is_symbolic():
+            used = table.used_by(residual)
+            if len(used) == 2:
+                pairs.append((row, int(used[0]), int(used[1]), 1 if op == ca.OP_SUB else -1))
+    return pairs
+
+
+def property_label(state: StateRef, name: str) -> Label:
+    return Label(state.path, f"{name}(p, h)")
+
+
+def _properties(states: list[StateRef], table: Table) -> Rows:
+    equations = []
+    for state in states:
+        properties = state.fluid.state(p=table.symbols[state.p], h=table.symbols[state.h])
+        for name in PROPERTIES:
+            equations.append((property_label(state, name), table.symbols[getattr(state, name)] - getattr(properties, name)))
+    return Rows.of(equations)
+
+
+def _range(state: StateRef, table: Table) -> list[Check]:
+    fluid, shown = state.fluid, (state.p, state.h, state.T)
+    margins = fluid.margins(table.symbols[state.p], table.symbols[state.h])
+    remedy = "Check the temperatures, duties and flows that lead there, or choose another fluid"
+    checks = [Check(f"{fluid.name} at {state.path} is {phrase}. {remedy}", margin, shown) for phrase, margin in margins.items()]
+    if fluid.limits.T_critical is not None:
+        beyond = f"{fluid.name} at {state.path} is above {fluid.limits.T_max:g} K, where its equation is extrapolated"
+        checks.append(Check(beyond, 1 - table.symbols[state.T] / fluid.limits.T_max, warning=True))
+    return checks

@@ -1,0 +1,80 @@
+"""Calls the methods that a component's author wrote, and turns their mistakes into plain messages."""
+
+from __future__ import annotations
+
+import math
+import traceback
+from collections.abc import Mapping
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from ..errors import ModelError
+from ..model.component import Component
+from .table import Label, stack
+
+_MATH = (
+    "A function of Python's math module, or float(), makes NaN of a symbol. "
+    "Use CasADi's: casadi.exp, casadi.log, casadi.sqrt."
+)
+
+
+def ask(part: Component, method: str) -> Any:
+    where = f"{type(part).__name__}.{method}() of {part._path}"
+    try:
+        answer = getattr(part, method)()
+    except ModelError as error:
+        raise ModelError(f"In {where}: {error}") from None
+    except RuntimeError as error:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if "casadi" not in f.filename]
+        if "truth value" in str(error):
+            fault = (
+                "uses `if`, `and`, `or`, `min` or `max` on a symbol, which has no value yet. Use "
+                "casadi.if_else(condition, a, b), casadi.fmin or casadi.fmax, or declare a Switch"
+            )
+        elif "mismatch" in str(error).lower():
+            fault = "combines vectors of different lengths. Check the size of each variable"
+        else:
+            fault = f"does something that symbols do not allow ({str(error).splitlines()[-1].split(': ', 1)[-1]})"
+        raise ModelError(f"{where} {fault}.\n  Line {frames[-1].lineno}: {frames[-1].line}") from None
+    kind = list if method == "guesses" else Mapping
+    if not isinstance(answer, kind):
+        raise ModelError(f"{where} must return a {'list' if kind is list else 'dict'}, not {type(answer).__name__}.")
+    return answer
+
+
+def residuals(part: Component, method: str) -> list[tuple[Label, ca.SX]]:
+    labelled = [(Label(part._path, str(name)), value) for name, value in ask(part, method).items()]
+    named = [(label, _residual(value, label)) for label, value in labelled]
+    if _has_nan(stack([residual for _, residual in named])):
+        raise ModelError(f"The equation {next(label for label, r in named if _has_nan(r))} contains NaN. {_MATH}")
+    return named
+
+
+def _residual(value: Any, label: Label) -> ca.SX:
+    if isinstance(value, list | tuple):
+        return stack([_residual(item, label) for item in value])
+    if isinstance(value, ca.SX) and not value.numel():
+        return ca.SX(0, 1)
+    symbolic = isinstance(value, ca.SX) and not value.is_constant()
+    if isinstance(value, bool | np.bool_) or (symbolic and value.nz[0].op() in (ca.OP_EQ, ca.OP_NE, ca.OP_LT, ca.OP_LE)):
+        raise ModelError(
+            f"The equation {label} is a comparison (a bool), not a residual. Write a - b in place of a == b."
+        )
+    if symbolic:
+        return ca.densify(ca.vec(value))
+    if not isinstance(value, int | float | np.number | np.ndarray | ca.DM | ca.SX):
+        raise ModelError(f"The equation {label} is a {type(value).__name__}. It must be a CasADi SX expression.")
+    if np.isnan(ca.DM(value).full()).any():
+        raise ModelError(f"The equation {label} is NaN. {_MATH}")
+    raise ModelError(
+        f"The equation {label} is the plain number {value}, with no variable in it. "
+        "Write it in the part's variables, as in self.T - 300."
+    )
+
+
+def _has_nan(expression: ca.SX) -> bool:
+    f = ca.Function("scan", [], [expression], {"allow_free": True})
+    constants = (k for k in range(f.n_instructions()) if f.instruction_id(k) == ca.OP_CONST)
+    return any(math.isnan(f.instruction_constant(k)) for k in constants)

@@ -1,0 +1,118 @@
+"""Finds where a model can jump, so that a run can locate the instant in place of stepping over it.
+
+Each comparison, `sign` and `floor` in the equations becomes a discrete variable, which is held
+between events, and a guard that turns positive when it must change. `fabs`, `fmin` and `fmax` are
+continuous and need neither.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import casadi as ca
+
+from ..errors import ModelError
+from ..model.variables import Variable
+from .flat import Discrete, Flat
+from .table import TIME_INDEX, Column, Rows, stack
+
+_JUMPS = {ca.OP_LT, ca.OP_LE, ca.OP_SIGN, ca.OP_FLOOR, ca.OP_CEIL, ca.OP_FMOD, ca.OP_REMAINDER}
+
+
+def guard_of(condition: Any, what: str) -> ca.SX:
+    """A continuous expression that is positive where a condition holds."""
+    if isinstance(condition, ca.SX) and condition.is_scalar() and condition.is_dense():
+        op = condition.op()
+        if op in (ca.OP_LT, ca.OP_LE):
+            return condition.dep(1) - condition.dep(0)
+        if op == ca.OP_NOT:
+            return -guard_of(condition.dep(0), what)
+        if op in (ca.OP_AND, ca.OP_OR):
+            both = guard_of(condition.dep(0), what), guard_of(condition.dep(1), what)
+            return ca.fmin(*both) if op == ca.OP_AND else ca.fmax(*both)
+    raise ModelError(
+        f'{what} must be one inequality between variables, such as system["store.outlet.T"] > 330. '
+        "Combine several with casadi.logic_and or logic_or, and reduce a vector with casadi.mmax or mmin."
+    )
+
+
+def hold_jumps(flat: Flat) -> Flat:
+    table, fixed = flat.table, set(flat.fixed) - {TIME_INDEX}
+    constant = {table.symbols[i].element_hash() for i in fixed}
+    found: list[tuple[ca.SX, ca.SX, ca.SX, ca.SX]] = []
+
+    def discrete(value: ca.SX, guard: Callable[[Any], Any], following: Callable[[Any], Any]) -> ca.SX:
+        if all(symbol.element_hash() in constant for symbol in ca.symvar(value)):
+            return value
+        held = ca.SX.sym("held")
+        found.append((held, guard(held), following(held), value))
+        return held
+
+    def compare(op: int, a: Any, b: Any) -> ca.SX:
+        return discrete(ca.SX.binary(op, a, b), lambda s: (1 - 2 * s) * (b - a), lambda s: 1 - s)
+
+    def floor(a: Any) -> ca.SX:
+        return discrete(ca.floor(a), lambda k: ca.fmax(a - k - 1, k - a), lambda k: k + ca.copysign(1, a - k - 0.5))
+
+    def jump(op: int, a: Any, b: Any = None) -> ca.SX:
+        if op in (ca.OP_LT, ca.OP_LE):
+            return compare(op, a, b)
+        if op == ca.OP_SIGN:
+            return compare(ca.OP_LT, 0, a) - compare(ca.OP_LT, a, 0)
+        if op == ca.OP_FMOD:
+            return a - ca.copysign(b, a) * floor(ca.fabs(a / b))
+        if op == ca.OP_REMAINDER:
+            return a - b * floor(a / b + 0.5)
+        return floor(a) if op == ca.OP_FLOOR else -floor(-a)
+
+    residuals = _rewrite(flat.equations.residuals, table.vector, jump)
+    if not found:
+        return flat
+    count = len(table)
+    table = table.extended([Column("(a condition)", Variable())] * len(found))
+    table = replace(table, symbols=table.symbols[:count] + [held for held, *_ in found])
+    users = table.incidence(residuals)[:, count:].tocsc()
+    discretes = []
+    for i, (_, guard, following, value) in enumerate(found):
+        rows = users.indices[users.indptr[i] : users.indptr[i + 1]]
+        where = f" in {flat.equations.labels[rows.min()]}" if len(rows) else ""
+        names = ", ".join(table.name(j) for j in table.used_by(value)[:3] if j < count)
+        discretes.append(Discrete(count + i, f"the condition on {names}{where}", guard, following, value))
+    return replace(flat, table=table, equations=Rows(residuals, flat.equations.labels), discretes=flat.discretes + discretes)
+
+
+def _rewrite(expression: ca.SX, symbols: ca.SX, jump: Callable[..., ca.SX]) -> ca.SX:
+    """The expression with each jump replaced. Only what depends on a jump is rebuilt."""
+    f = ca.Function("scan", [symbols], [expression])
+    ops = [f.instruction_id(k) for k in range(f.n_instructions())]
+    if _JUMPS.isdisjoint(ops):
+        return expression
+    nodes, rows = ca.vertsplit(f.instructions_sx()), ca.vertsplit(expression)
+    changed: dict[int, ca.SX] = {}  # by place in the function's work vector
+    for k, op in enumerate(ops):
+        inputs = () if op in (ca.OP_CONST, ca.OP_INPUT) else f.instruction_input(k)
+        outputs = f.instruction_output(k)
+        if op == ca.OP_OUTPUT:
+            rows[outputs[1]] = changed.get(inputs[0], rows[outputs[1]])
+        elif op in _JUMPS or any(place in changed for place in inputs):
+            arguments = [changed[place] if place in changed else nodes[k].dep(i) for i, place in enumerate(inputs)]
+            if op == ca.OP_CALL:
+                values = _call(nodes[k].which_function(), arguments)
+            elif op in _JUMPS:
+                values = [jump(op, *arguments)]
+            else:
+                values = [(ca.SX.unary if len(arguments) == 1 else ca.SX.binary)(op, *arguments)]
+            changed.update(zip(outputs, values, strict=True))
+        else:
+            for place in outputs:
+                changed.pop(place, None)
+    return stack(rows)
+
+
+def _call(function: ca.Function, nonzeros: list[ca.SX]) -> list[ca.SX]:
+    remaining = iter(nonzeros)
+    shapes = [function.sparsity_in(i) for i in range(function.n_in())]
+    arguments = [ca.SX(shape, stack([next(remaining) for _ in range(shape.nnz())])) for shape in shapes]
+    return [output.nz[i] for output in function.call(arguments) for i in range(output.nnz())]

@@ -1,0 +1,87 @@
+"""The flat model: every variable and equation of a system, with no parts or ports left."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+
+from ..media import Medium
+from .table import Label, Rows, Table, stack
+
+
+class StateRef(NamedTuple):
+    """The variables of one fluid state."""
+
+    path: str
+    fluid: Medium
+    p: int
+    h: int
+    T: int
+    s: int
+    rho: int
+    x: int
+
+
+class Check(NamedTuple):
+    """A result is refused with `complaint` if `margin` is below zero by more than the solver's error."""
+
+    complaint: str
+    margin: ca.SX
+    shown: tuple[int, ...] = ()
+    ill_posed: bool = False  # the fault is in what was specified
+    warning: bool = False
+
+
+class Discrete(NamedTuple):
+    """A variable that is constant between events: it becomes `following` when `guard` turns positive."""
+
+    index: int
+    description: str
+    guard: ca.SX
+    following: ca.SX
+    memoryless: ca.SX | None  # its value as a function of the others, if it has no memory
+
+
+class Loop(NamedTuple):
+    """A closed circuit. With no mass stored, one of its mass balances follows from the rest."""
+
+    balance: Label
+    masses: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Flat:
+    table: Table
+    equations: Rows
+    initial: Rows
+    guesses: ca.SX
+    checks: list[Check]
+    discretes: list[Discrete]
+    states: list[StateRef]
+    loops: list[Loop]
+    fixed: np.ndarray
+    defaults: np.ndarray  # of the fixed variables, those that the user did not give
+    carried: np.ndarray  # the variables under a `der`, and the switches
+    forward: list[int]  # flows into one-way parts
+    ports: dict[str, type]
+    networks: list[list[list[str]]]  # each a list of nodes, which are lists of ports
+    tied: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))  # fixed, and unable to move alone
+
+    def rewritten(self, rewrite: Callable[[ca.SX], ca.SX]) -> Flat:
+        """The model with one rewriting applied to all of its expressions."""
+        pieces = [self.equations.residuals, self.initial.residuals, self.guesses]
+        pieces += [check.margin for check in self.checks] + [d.guard for d in self.discretes]
+        offsets = np.cumsum([0] + [piece.numel() for piece in pieces]).tolist()
+        new = iter(ca.vertsplit(rewrite(stack(pieces)), offsets))
+        return replace(
+            self,
+            equations=Rows(next(new), self.equations.labels),
+            initial=Rows(next(new), self.initial.labels),
+            guesses=next(new),
+            checks=[check._replace(margin=next(new)) for check in self.checks],
+            discretes=[discrete._replace(guard=next(new)) for discrete in self.discretes],
+        )

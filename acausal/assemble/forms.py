@@ -1,0 +1,48 @@
+"""The steady form of a flat model, and what it shares with the transient one."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.blueprint import Blueprint
+from .aliases import remove_aliases
+from .events import hold_jumps
+from .flat import Flat
+from .flatten import flatten
+from .sorting import Sorted, sort
+from .specification import well_posed
+from .table import TIME_INDEX, Label, Rows, substitute
+
+
+def assemble(blueprint: Blueprint) -> Flat:
+    return hold_jumps(remove_aliases(flatten(blueprint)))
+
+
+def unknowns(flat: Flat) -> np.ndarray:
+    """The continuous variables that are neither given nor derivatives."""
+    table = flat.table
+    sources = np.flatnonzero((table.source == np.arange(len(table))) & (table.primitive < 0))
+    return np.setdiff1d(sources, [TIME_INDEX, *flat.fixed, *(d.index for d in flat.discretes)]).astype(int)
+
+
+def without_redundant_balances(flat: Flat, steady: bool) -> Flat:
+    dropped = {loop.balance for loop in flat.loops if steady or not loop.masses}
+    return replace(flat, equations=flat.equations.without(r for r, label in enumerate(flat.equations.labels) if label in dropped))
+
+
+def sort_released(flat: Flat, unknown: np.ndarray, wanted: np.ndarray | None = None) -> Sorted:
+    """Sort with every comparison taking the value that it has, in place of the one that it holds."""
+    free = [d for d in flat.discretes if d.memoryless is not None]
+    rows = Rows.of((Label("", d.description), flat.table.symbols[d.index] - d.memoryless) for d in free)
+    unknown = np.union1d(unknown, [d.index for d in free]).astype(int)
+    return sort(replace(flat, equations=flat.equations + rows), unknown, wanted)
+
+
+def steady_form(flat: Flat) -> tuple[Flat, Sorted]:
+    rates = flat.table.take(np.flatnonzero(flat.table.primitive >= 0))
+    flat = without_redundant_balances(flat, steady=True)
+    flat = flat.rewritten(lambda expression: substitute(expression, rates, np.zeros(rates.numel())))
+    flat = well_posed(flat, unknowns(flat), steady=True)
+    return flat, sort_released(flat, unknowns(flat))

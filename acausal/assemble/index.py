@@ -1,0 +1,146 @@
+"""Index reduction: differentiates the constraints between states, and chooses which states to integrate.
+
+Pantelides, SIAM J. Sci. Stat. Comput. 9 (1988), finds what to differentiate. Mattsson and Soderlind,
+SIAM J. Sci. Comput. 14 (1993), keep every constraint and make as many derivatives algebraic
+("dummy derivatives"), so nothing drifts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse import csgraph
+
+from ..model.variables import Variable
+from . import matching
+from .flat import Flat
+from .forms import unknowns, without_redundant_balances
+from .linearity import jacobian
+from .specification import well_posed
+from .table import TIME_INDEX, Column, Rows, Table, pick, stack, substitute
+
+_PREFERENCE = 1e4  # how strongly a variable that its author put under `der` is preferred as a state
+_RESELECT = 3.0  # choose again when another choice would be conditioned this many times better
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """A model with its differentiated constraints."""
+
+    flat: Flat
+    unknown: np.ndarray  # variables and their derivatives
+    integral_of: np.ndarray  # for each equation, the one that it is the derivative of, or -1
+    declared: int  # the number of variables before any derivative was added
+
+
+class Selection(NamedTuple):
+    states: tuple[int, ...]
+    guards: ca.SX  # one turns positive when this choice nears a singularity
+
+
+def reduce_index(flat: Flat) -> Reduced:
+    flat = without_redundant_balances(flat, steady=False)
+    table, plain = flat.table, unknowns(flat)
+    rates = _with_derivatives(table, np.setdiff1d(np.arange(len(table)), plain), roots=False)
+    given = np.setdiff1d(rates, _with_derivatives(table, plain, roots=False))
+    values = (table.primitive[given] == TIME_INDEX).astype(float)
+    flat = flat.rewritten(lambda expression: substitute(expression, table.take(given), values))
+    flat = well_posed(flat, plain, steady=False)
+
+    equations, declared = flat.equations, len(table)
+    integral_of = np.full(len(equations), -1)
+    while True:
+        unknown = _with_derivatives(table, plain, roots=True)
+        highest = unknown[table.derivative[unknown] < 0]
+        top = np.setdiff1d(np.arange(len(equations)), integral_of)
+        rows, columns = matching.surplus(table.incidence(pick(equations.residuals, top))[:, highest])
+        if not len(rows):
+            return Reduced(replace(flat, table=table, equations=equations), unknown, integral_of, declared)
+        table = table.extended([Column(f"der({table.name(i)})", Variable(), table.columns[i].part, None, True, i) for i in highest[columns].tolist()])
+        constraints = equations.take(top[rows])
+        moving = np.intersect1d(table.used_by(constraints.residuals), unknown)
+        speeds = stack([table.take(table.derivative[moving]), ca.SX(1)])
+        rates = ca.jtimes(constraints.residuals, table.take([*moving, TIME_INDEX]), speeds)
+        equations += Rows(ca.densify(rates), [label._replace(name=f"der({label.name})") for label in constraints.labels])
+        integral_of = np.append(integral_of, top[rows])
+
+
+def _with_derivatives(table: Table, variables: np.ndarray, roots: bool) -> np.ndarray:
+    found = [variables if roots else variables[:0]]
+    while len(variables := table.derivative[variables][table.derivative[variables] >= 0]):
+        found.append(variables)
+    return np.unique(np.concatenate(found))
+
+
+class Selector:
+    """Chooses the states at a point: level by level, the best-conditioned derivatives become dummies."""
+
+    def __init__(self, reduced: Reduced) -> None:
+        self.reduced, self.table = reduced, reduced.flat.table
+        self.rows = np.flatnonzero(reduced.integral_of >= 0)
+        self.columns = reduced.unknown[self.table.primitive[reduced.unknown] >= 0]
+        self.matrix = jacobian(pick(reduced.flat.equations.residuals, self.rows), self.table.take(self.columns))
+        self._guards: dict[tuple[int, ...], ca.SX] = {}
+
+    def select(self, evaluate: Callable[[ca.SX], np.ndarray]) -> Selection:
+        """`evaluate` gives the value of an expression at the point."""
+        table, integral_of = self.table, self.reduced.integral_of
+        dummies, choices = [], []
+        if len(self.rows):
+            where, shape = self.matrix.sparsity().get_triplet(), self.matrix.shape
+            values = np.nan_to_num(evaluate(self.matrix.nz[:].reshape((-1, 1))), nan=1.0, posinf=1.0, neginf=1.0)
+            numbers = sparse.csr_array((values, where), shape=shape)
+            structure = sparse.csr_array((np.ones(len(values)), where), shape=shape)
+        rows, variables = np.setdiff1d(self.rows, integral_of), self.columns[table.derivative[self.columns] < 0]
+        while len(rows):
+            r, c = np.searchsorted(self.rows, rows), np.searchsorted(self.columns, variables)
+            links = structure[r][:, c]
+            _, group = csgraph.connected_components(sparse.bmat([[None, links], [links.T, None]]), directed=False)
+            level = []
+            for g in np.unique(group[: len(r)]):
+                rs, cs = r[group[: len(r)] == g], c[group[len(r) :] == g]
+                weights = self._weights(self.columns[cs])
+                chosen = _dominant(numbers[rs][:, cs].toarray(), structure[rs][:, cs].toarray(), weights)
+                level += self.columns[cs[chosen]].tolist()
+                choices.append((rs, cs, chosen, weights))
+            dummies += level
+            rows = integral_of[rows][integral_of[integral_of[rows]] >= 0]
+            variables = np.sort([v for v in table.primitive[level] if table.primitive[v] >= 0])
+        states = tuple(sorted(table.primitive[np.setdiff1d(self.columns, dummies)].tolist()))
+        if states not in self._guards:
+            self._guards[states] = stack([self._guard(*choice) for choice in choices])
+        return Selection(states, self._guards[states])
+
+    def _weights(self, variables: np.ndarray) -> np.ndarray:
+        base = self.table.primitive[variables]
+        return self.table.typical[base] * np.where(variables >= self.reduced.declared, _PREFERENCE, 1.0)
+
+    def _guard(self, rows: np.ndarray, columns: np.ndarray, chosen: np.ndarray, weights: np.ndarray) -> ca.SX:
+        matrix = self.matrix[rows.tolist(), columns.tolist()] @ ca.diag(ca.DM(weights))
+        others = np.setdiff1d(np.arange(len(columns)), chosen)
+        moving = np.intersect1d(self.table.used_by(matrix), [TIME_INDEX, *self.reduced.unknown])
+        if not len(others) or not len(moving) or len(rows) > 30:
+            return ca.SX(0, 1)
+        worst = ca.mmax(ca.solve(matrix[:, chosen.tolist()], matrix[:, others.tolist()]) ** 2)
+        return (worst - _RESELECT**2) / (worst + _RESELECT**2)
+
+
+def _dominant(numbers: np.ndarray, structure: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """As many columns as there are rows, such that swapping one for another gains little."""
+    matrix = numbers * weights
+    matrix /= np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300)
+    # Where the point itself is singular, the pattern still rules out impossible choices.
+    matrix += 1e-13 * structure * np.random.default_rng(0).uniform(1, 2, matrix.shape)
+    chosen = linalg.qr(matrix, pivoting=True, mode="r")[1][: len(matrix)]
+    for _ in range(4 * len(chosen)):
+        gain = np.abs(np.linalg.lstsq(matrix[:, chosen], matrix, rcond=1e-30)[0])
+        row, column = np.unravel_index(gain.argmax(), gain.shape)
+        if gain[row, column] < 1.1:
+            break
+        chosen[row] = column
+    return np.sort(chosen)

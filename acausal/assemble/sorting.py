@@ -1,0 +1,195 @@
+"""From a square set of equations to the few that need iterating, and a formula for everything else."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+
+from ..errors import ModelError
+from ..media import cse
+from . import matching
+from .aliases import property_label, resolve
+from .flat import Check, Flat
+from .linearity import Linearity
+from .table import Rows, Table, pick, row_of, stack, substitute
+from .tearing import tear
+
+# A formula in more iterated variables than this is iterated itself, which keeps the Jacobian sparse.
+_FILL = 24
+
+
+class Block(NamedTuple):
+    """Equations that must be solved together."""
+
+    rows: list[int]
+    variables: list[int]
+    iterated: list[int]
+    residual_rows: list[int]
+
+
+@dataclass(frozen=True)
+class Sorted:
+    table: Table
+    equations: Rows
+    incidence: sparse.csr_array
+    linearity: Linearity
+    unknown: np.ndarray
+    blocks: list[Block]  # those that need iterating, in order
+    iterated: np.ndarray
+    residuals: ca.SX  # one for each iterated variable, in iterated and known variables only
+    residual_rows: list[int]
+    formulas: dict[int, ca.SX]  # for the other unknowns, likewise, in order of calculation
+    row_for: dict[int, int]  # the equation of each formula
+    needed: np.ndarray  # unknowns that a solution cannot do without; the rest are computed when read
+    guesses: ca.SX
+    forward: frozenset[int]  # flows that one-way parts keep positive
+    checks: list[Check]
+
+    def express(self, expression: ca.SX) -> ca.SX:
+        """Any expression of the model's variables, in iterated and known variables only."""
+        expression = resolve(expression, self.table)
+        used = [i for i in self.table.used_by(expression) if i in self.formulas]
+        return substitute(expression, self.table.take(used), stack([self.formulas[i] for i in used]))
+
+
+def sort(flat: Flat, unknown: np.ndarray, wanted: np.ndarray | None = None) -> Sorted:
+    """Sort the equations for the `unknown` variables; with `wanted`, only as far as those need."""
+    table = flat.table
+    equations, checks = _suit_properties(flat, unknown)
+    incidence, variable_of, graph = _match(equations, table, unknown)
+    if wanted is not None:
+        rows = matching.reach(graph, np.flatnonzero(np.isin(variable_of, wanted)))
+        equations, unknown = equations.take(rows), np.sort(variable_of[rows])
+        incidence, variable_of, graph = _match(equations, table, unknown)
+    linearity = Linearity.of(equations.residuals, table, unknown)
+
+    discrete = {d.index for d in flat.discretes}
+    derived = {int(table.source[i]) for state in flat.states for i in (state.T, state.rho)}
+    bounded = np.isfinite(table.bounds).any(axis=0)
+    steps = []  # each block with its assignments
+    for members in matching.blocks(graph):
+        rows, variables = members.tolist(), variable_of[members].tolist()
+        if len(rows) == 1 and linearity.linear(rows[0], variables[0]):
+            steps.append((Block(rows, variables, [], []), [(rows[0], variables[0])]))
+            continue
+        inside = set(variables)
+        uses = {row: [v for v in row_of(incidence, row).tolist() if v in inside] for row in rows}
+        # Only an iterated variable can be held inside its bounds, where its equations are defined.
+        keep = {v for row in rows for v in uses[row] if bounded[v] and not linearity.linear(row, v)}
+        torn, assignments, residual_rows = tear(uses, linearity, keep - derived - discrete, discrete)
+        steps.append((Block(rows, variables, torn, residual_rows), assignments))
+
+    roots = table.essential.copy()
+    roots[[v for block, _ in steps for v in block.iterated]] = True
+    needed = variable_of[matching.reach(graph, np.flatnonzero(roots[variable_of]))]
+    assignments = _limit_fill(steps, incidence, table, set(needed.tolist()) - discrete)
+    formulas = _formulas(assignments, equations.residuals, incidence, linearity, table)
+    blocks = [block for block, _ in steps if block.iterated]
+    residual_rows = [row for block in blocks for row in block.residual_rows]
+    residuals = pick(equations.residuals, residual_rows)
+    used = [i for i in table.used_by(residuals) if i in formulas]
+    return Sorted(
+        table,
+        equations,
+        incidence,
+        linearity,
+        unknown,
+        blocks,
+        np.array([v for block in blocks for v in block.iterated], dtype=int),
+        cse(substitute(residuals, table.take(used), stack([formulas[i] for i in used]))),
+        residual_rows,
+        formulas,
+        {variable: row for row, variable in assignments},
+        np.sort(needed),
+        flat.guesses,
+        frozenset(int(table.source[i]) for i in flat.forward if table.sign[i] > 0),
+        checks + flat.checks,
+    )
+
+
+def _match(equations: Rows, table: Table, unknown: np.ndarray) -> tuple[sparse.csr_array, np.ndarray, sparse.csr_array]:
+    incidence = table.incidence(equations.residuals)
+    column_of = matching.match(incidence[:, unknown])
+    if len(equations) != len(unknown) or (column_of < 0).any():
+        raise ModelError("The equations do not determine the unknowns. Check what is fixed, with describe().")
+    return incidence, unknown[column_of], matching.dependencies(incidence[:, unknown], column_of)
+
+
+def _suit_properties(flat: Flat, unknown: np.ndarray) -> tuple[Rows, list[Check]]:
+    """Turn each state's equations to suit what is known of it. T(p, h) is flat inside the dome and
+    has kinks at its edges, where h(p, T) and h(p, x) are plain formulas."""
+    table, equations = flat.table, flat.equations
+    if not flat.states:
+        return equations, []
+    _, variable_of, graph = _match(equations, table, unknown)
+    alone = {int(rows[0]) for rows in matching.blocks(graph) if len(rows) == 1}
+    row_for = {label: row for row, label in enumerate(equations.labels)}
+    residuals, checks = ca.SX(equations.residuals), []
+    for state in flat.states:
+        fluid, critical = state.fluid, state.fluid.limits.p_critical
+        p, h, T, s, x = (resolve(table.symbols[i], table) for i in (state.p, state.h, state.T, state.s, state.x))
+        row = {name: row_for[property_label(state, name)] for name in "Tsx"}
+        gives = {name: variable_of[row[name]] if row[name] in alone else -1 for name in "Tsx"}
+        if gives["x"] != table.source[state.x]:
+            if critical is None:
+                raise ModelError(f"{state.path}.x cannot be fixed: {fluid.name} never boils here. Fix its T instead.")
+            h_at_x = fluid.state(p=p, x=x).h
+            residuals[row["x"]] = h - h_at_x
+            if gives["T"] != table.source[state.T]:
+                residuals[row["T"]] = T - fluid.state(p=p, h=h_at_x).T
+            complaint = (
+                f"{state.path}.x cannot be fixed: {fluid.name} boils only between {fluid.limits.p_triple:.6g} Pa "
+                f"and its critical pressure, {critical:.6g} Pa. Fix its T or p instead"
+            )
+            margin = ca.fmin(1 - p / critical, p / fluid.limits.p_triple - 1 + 1e-6)
+            checks.append(Check(complaint, margin, (state.p, state.T), ill_posed=True))
+        elif gives["T"] == table.source[state.h]:
+            residuals[row["T"]] = h - fluid.state(p=p, T=T).h
+        elif gives["s"] == table.source[state.h]:
+            residuals[row["s"]] = h - fluid.state(p=p, s=s).h
+    return Rows(residuals, equations.labels), checks
+
+
+def _limit_fill(
+    steps: list[tuple[Block, list[tuple[int, int]]]], incidence: sparse.csr_array, table: Table, needed: set[int]
+) -> list[tuple[int, int]]:
+    """Move assignments that depend on too much into their blocks' iterations; return the others."""
+    leaves = {int(i): frozenset([i]) for i in np.flatnonzero(table.derivative >= 0)}
+    kept = []
+    for block, assignments in steps:
+        leaves.update({v: frozenset([v]) for v in block.iterated})
+        for row, variable in assignments:
+            if variable in needed:
+                inputs = [leaves[v] for v in row_of(incidence, row).tolist() if v in leaves and v != variable]
+                leaves[variable] = frozenset().union(*inputs)
+                if len(leaves[variable]) > _FILL and table.primitive[variable] < 0:
+                    leaves[variable] = frozenset([variable])
+                    block.iterated.append(variable)
+                    block.residual_rows.append(row)
+                    continue
+            kept.append((row, variable))
+    return kept
+
+
+def _formulas(
+    assignments: list[tuple[int, int]], residuals: ca.SX, incidence: sparse.csr_array, linearity: Linearity, table: Table
+) -> dict[int, ca.SX]:
+    """Solve each assignment for its variable. Those that do not need each other are done at once."""
+    level: dict[int, int] = {}
+    levels: dict[int, list[tuple[int, int]]] = {}
+    for row, variable in assignments:
+        level[variable] = 1 + max((level.get(v, 0) for v in row_of(incidence, row).tolist()), default=0)
+        levels.setdefault(level[variable], []).append((row, variable))
+    rows, formulas = ca.vertsplit(residuals), {}
+    for _, batch in sorted(levels.items()):
+        variables = [variable for _, variable in batch]
+        both = stack([rows[row] for row, _ in batch] + [ca.SX(linearity.coefficients[pair]) for pair in batch])
+        earlier = [i for i in table.used_by(both) if i in formulas]
+        new = stack([ca.SX.zeros(len(batch))] + [formulas[i] for i in earlier])
+        rest, slope = ca.vertsplit(substitute(both, table.take(variables + earlier), new), len(batch))
+        formulas.update(zip(variables, ca.vertsplit(-rest / slope), strict=True))
+    return formulas

@@ -1,0 +1,213 @@
+"""Scalar variables and scalar equations, side by side with what is known about each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+
+from ..media import Medium
+from ..model.blueprint import unknown_path
+from ..model.variables import Variable
+
+TIME_INDEX = 0
+
+# Magnitudes below which a variable of this unit counts as small, unless it has a guess.
+_TYPICAL = {"K": 300.0, "Pa": 1e5, "J/kg": 1e5, "J/(kg K)": 1e3, "W": 1e3, "J": 1e3}
+
+
+class Column(NamedTuple):
+    name: str  # the path, with [i] for an element of a vector
+    variable: Variable
+    part: str = ""
+    fluid: Medium | None = None
+    essential: bool = False  # a solution without a finite value here is no solution
+    primitive: int = -1  # the variable whose time derivative this is
+
+
+@dataclass(frozen=True)
+class Table:
+    """The variables. Equal ones share a `source`, the only one that appears in equations."""
+
+    symbols: list[ca.SX]
+    columns: list[Column]
+    slots: dict[str, int | np.ndarray]
+    source: np.ndarray
+    sign: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    def extended(self, columns: Sequence[Column]) -> Table:
+        return replace(
+            self,
+            symbols=self.symbols + [ca.SX.sym(column.name) for column in columns],
+            columns=self.columns + list(columns),
+            source=np.append(self.source, np.arange(len(self), len(self) + len(columns))),
+            sign=np.append(self.sign, np.ones(len(columns))),
+        )
+
+    def find(self, path: str) -> int | np.ndarray | None:
+        """The index or indices of a path, or of one element such as "store.T[3]"."""
+        return self.slots.get(path, self._by_name.get(path)) if isinstance(path, str) else None
+
+    def indices(self, path: str) -> np.ndarray:
+        found = self.find(path)
+        if found is None:
+            raise unknown_path(path, list(self.slots))
+        return np.atleast_1d(found)
+
+    def take(self, indices: Iterable[int]) -> ca.SX:
+        return stack([self.symbols[i] for i in indices])
+
+    def name(self, index: int) -> str:
+        return self.columns[index].name
+
+    def show(self, index: int, value: float) -> str:
+        unit = self.columns[index].variable.unit.replace("delta_degC", "K")
+        return f"{self.name(index)} = {value + 0.0:.6g} {unit}".rstrip()
+
+    def used_by(self, expression: ca.SX) -> np.ndarray:
+        return np.array(sorted(self._by_hash[s.element_hash()] for s in ca.symvar(expression)), dtype=int)
+
+    def incidence(self, expression: ca.SX) -> sparse.csr_array:
+        """Which variables each row of an expression depends on."""
+        if not expression.numel():
+            return sparse.csr_array((0, len(self)), dtype=bool)
+        rows, columns = ca.jacobian_sparsity(expression, self.vector).get_triplet()
+        return pattern(rows, columns, (expression.numel(), len(self)))
+
+    @cached_property
+    def vector(self) -> ca.SX:
+        return stack(self.symbols)
+
+    @cached_property
+    def _by_hash(self) -> dict[int, int]:
+        return {symbol.element_hash(): i for i, symbol in enumerate(self.symbols)}
+
+    @cached_property
+    def _by_name(self) -> dict[str, int]:
+        return {column.name: i for i, column in enumerate(self.columns)}
+
+    @cached_property
+    def units(self) -> np.ndarray:
+        """A number for each variable that is the same for the same unit."""
+        return np.unique([c.variable.unit + "/s" * (c.primitive >= 0) for c in self.columns], return_inverse=True)[1]
+
+    @cached_property
+    def unitless(self) -> np.ndarray:
+        return np.array([not column.variable.unit for column in self.columns])
+
+    @cached_property
+    def primitive(self) -> np.ndarray:
+        own = np.array([column.primitive for column in self.columns])
+        return np.where((own >= 0) & (self.source == np.arange(len(self))), self.source[own], -1)
+
+    @cached_property
+    def derivative(self) -> np.ndarray:
+        derivative = np.full(len(self), -1)
+        derivative[self.primitive[self.primitive >= 0]] = np.flatnonzero(self.primitive >= 0)
+        return derivative
+
+    @cached_property
+    def essential(self) -> np.ndarray:
+        return np.bincount(self.source, [column.essential for column in self.columns], len(self)) > 0
+
+    @cached_property
+    def declared_bounds(self) -> np.ndarray:
+        return np.array([(column.variable.lower, column.variable.upper) for column in self.columns]).T
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """The lower and upper bounds of each source: the tightest among its aliases."""
+        low, high = np.sort(self.declared_bounds * self.sign, axis=0)
+        bounds = np.array([np.full(len(self), -np.inf), np.full(len(self), np.inf)])
+        np.maximum.at(bounds[0], self.source, low)
+        np.minimum.at(bounds[1], self.source, high)
+        return bounds
+
+    @cached_property
+    def guess(self) -> np.ndarray:
+        """The declared guess of each source, or NaN."""
+        declared = np.full(len(self), np.nan)
+        for slot in self.slots.values():
+            guess = self.columns[np.ravel(slot)[0]].variable.guess
+            if guess is not None:
+                declared[slot] = guess if np.shape(guess) == np.shape(slot) else np.mean(guess)
+        guess, given = np.full(len(self), np.nan), np.flatnonzero(~np.isnan(declared))
+        guess[self.source[given]] = (declared * self.sign)[given]
+        return np.where(np.isnan(declared), guess, declared)
+
+    @cached_property
+    def typical(self) -> np.ndarray:
+        by_unit = np.array([_TYPICAL.get(column.variable.unit, 1.0) for column in self.columns])
+        return np.where(np.nan_to_num(self.guess) != 0, np.abs(self.guess), by_unit)
+
+
+class Label(NamedTuple):
+    part: str
+    name: str
+    element: int | None = None
+
+    def __str__(self) -> str:
+        name = self.name if self.element is None else f"{self.name}[{self.element}]"
+        return f"'{name}' of {self.part}" if self.part else name
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Residuals and their names."""
+
+    residuals: ca.SX
+    labels: list[Label]
+
+    @classmethod
+    def of(cls, named: Iterable[tuple[Label, Any]]) -> Rows:
+        parts, labels = [], []
+        for label, residual in named:
+            parts.append(ca.densify(ca.vec(ca.SX(residual))))
+            size = parts[-1].numel()
+            labels += [label] if size == 1 else [label._replace(element=i) for i in range(size)]
+        return cls(stack(parts), labels)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __add__(self, other: Rows) -> Rows:
+        return Rows(stack([self.residuals, other.residuals]), self.labels + other.labels)
+
+    def take(self, rows: Iterable[int]) -> Rows:
+        rows = [int(row) for row in rows]
+        return Rows(pick(self.residuals, rows), [self.labels[row] for row in rows])
+
+    def without(self, rows: Iterable[int]) -> Rows:
+        return self.take(np.setdiff1d(np.arange(len(self)), list(rows)))
+
+
+def stack(parts: Sequence[Any]) -> ca.SX:
+    return ca.vcat([ca.SX(0, 1), *parts])
+
+
+def pick(column: ca.SX, rows: Iterable[int]) -> ca.SX:
+    rows = [int(row) for row in rows]
+    return column[rows, 0] if rows else ca.SX(0, 1)
+
+
+def substitute(expression: ca.SX, old: ca.SX, new: Any) -> ca.SX:
+    if not old.numel() or not expression.numel():
+        return expression
+    return ca.densify(ca.substitute(expression, old, ca.densify(ca.SX(new))))
+
+
+def pattern(rows: Any, columns: Any, shape: tuple[int, int]) -> sparse.csr_array:
+    where = np.asarray(rows, dtype=np.int32), np.asarray(columns, dtype=np.int32)
+    return sparse.csr_array((np.ones(len(rows), dtype=bool), where), shape=shape)
+
+
+def row_of(matrix: sparse.csr_array, row: int) -> np.ndarray:
+    return matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]

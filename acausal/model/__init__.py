@@ -1,0 +1,1 @@
+"""What a user writes: variables, ports, components and the description of a system."""

@@ -1,0 +1,189 @@
+"""The description of a system: parts, connections and what is known, all by path.
+
+A system that becomes a part of another is copied in under its name, so a blueprint has no nesting.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
+
+import casadi as ca
+import numpy as np
+
+from ..errors import ModelError, listing, nearest
+from ..media import Medium
+from .component import Component
+from .expressions import TIME, Expression
+from .groups import Group
+from .ports import FluidPort, Port, Stream
+from .values import Samples, fixed_value
+from .variables import Across, Through, Variable
+
+
+class Declared(NamedTuple):
+    variable: Variable
+    size: int | None
+
+
+class Connection(NamedTuple):
+    ports: tuple[str, ...]
+    fluid: Medium | None
+
+
+@dataclass
+class Blueprint:
+    parts: dict[str, Component] = field(default_factory=dict)
+    groups: dict[str, Group] = field(default_factory=dict)  # parts, sides and ports
+    variables: dict[str, Declared] = field(default_factory=dict)
+    connections: list[Connection] = field(default_factory=list)
+    fixed: dict[str, Any] = field(default_factory=dict)  # a number, Samples or an Expression
+    defaults: set[str] = field(default_factory=set)  # fixed by a declaration, not by the user
+    definitions: dict[str, Expression | None] = field(default_factory=dict)
+    symbols: dict[str, ca.SX] = field(default_factory=dict)
+
+    def copy(self) -> Blueprint:
+        return Blueprint(**{f.name: copy.copy(getattr(self, f.name)) for f in fields(self)})
+
+    def add_component(self, name: str, component: Component) -> None:
+        part = self.parts[name] = component._placed(name)
+        self.groups.update({group._path: group for group in part._groups()})
+        for path, group, _, variable in part._variables():
+            self.variables[path] = Declared(variable, group._size(variable))
+            local = path[len(name) + 1 :]
+            if part._given.get(local) is not None:
+                self.fixed[path] = _moved(part._given[local], path)
+            elif local not in part._given and variable.default is not None:
+                self.fixed[path] = self.value(path, variable.default)
+                self.defaults.add(path)
+
+    def add_blueprint(self, name: str, other: Blueprint) -> None:
+        at = name + "."
+        self.parts.update({at + path: part for path, part in other.parts.items()})
+        self.groups.update({at + path: group for path, group in other.groups.items()})
+        self.variables.update({at + path: declared for path, declared in other.variables.items()})
+        self.connections += [Connection(tuple(at + p for p in c.ports), c.fluid) for c in other.connections]
+        self.defaults |= {at + path for path in other.defaults}
+        for mine, theirs in ((self.fixed, other.fixed), (self.definitions, other.definitions)):
+            for path, value in theirs.items():
+                mine[at + path] = value.inside(at) if isinstance(value, Expression) else _moved(value, at + path)
+
+    def declared(self, path: str) -> Declared:
+        if not isinstance(path, str):
+            raise ModelError(f'A path is a text such as "pump.outlet.p", not {path!r}.')
+        if path not in self.variables:
+            raise unknown_path(path, list(self.variables))
+        return self.variables[path]
+
+    def symbol(self, path: str) -> ca.SX:
+        size = 1 if isinstance(path, str) and path == TIME else self.declared(path).size or 1
+        if path not in self.symbols:
+            self.symbols[path] = ca.SX.sym(path, size)
+        return ca.SX(self.symbols[path])
+
+    def value(self, path: str, value: Any) -> Any:
+        variable, size = self.declared(path)
+        return fixed_value(value, variable, path, size)
+
+    def specification(self, path: str, value: Any) -> Any:
+        """What `fix` stores for a user's value or expression."""
+        size = self.declared(path).size or 1
+        if not isinstance(value, ca.SX):
+            return self.value(path, value)
+        if value.numel() not in (1, size):
+            raise ModelError(f"{path} has {size} values, but its expression has {value.numel()}.")
+        return Expression.capture(value, self.symbols, f"The expression for {path}")
+
+    def define(self, name: str, value: Any, unit: str) -> None:
+        require_name(name, "variable")
+        taken = name in self.variables or any(path.split(".")[0] == name for path in [*self.parts, *self.variables])
+        if taken and name not in self.definitions:
+            raise ModelError(f"The system already has a part called {name!r}. Define it by another name.")
+        if isinstance(value, ca.SX):
+            size = value.numel() if value.numel() > 1 else None
+            expression = Expression.capture(value, self.symbols, f"The definition of {name}")
+        else:
+            plain = getattr(value, "magnitude", value)
+            size, expression = len(plain) if isinstance(plain, list | np.ndarray) and np.ndim(plain) else None, None
+            value = fixed_value(value, Variable(unit), name, size)
+        if name in self.symbols and self.symbols[name].numel() != (size or 1):
+            raise ModelError(f"{name} is in use with another size. Define it by another name.")
+        self.variables[name] = Declared(Variable(unit), size)
+        self.definitions[name] = expression
+        self.fixed.pop(name, None)
+        if expression is None:
+            self.fixed[name] = value
+
+    def connection(self, paths: Sequence[str], fluid: Medium | None) -> Connection:
+        ports = [self._port(path) for path in paths]
+        if len(set(paths)) < 2 and fluid is None:
+            raise ModelError(f"A connection joins at least two different ports, but got {listing(paths) or 'none'}.")
+        for path, port in zip(paths, ports, strict=True):
+            if _domain(port) is not _domain(ports[0]):
+                raise ModelError(
+                    f"{paths[0]} is a {type(ports[0]).__name__} and {path} is a {type(port).__name__}: ports of "
+                    "different kinds cannot be joined. Put a part between them that has a port of each kind."
+                )
+            if fluid is not None and not isinstance(port, FluidPort):
+                raise ModelError(f"{path} is a {type(port).__name__}, which carries no fluid. Leave out fluid=.")
+        return Connection(tuple(paths), fluid)
+
+    def links(self, paths: Sequence[str]) -> list[tuple[str, str]]:
+        """The pairs of ports that a chain joins."""
+        if len(paths) < 2:
+            raise ModelError("A chain needs at least two parts. To close a loop, end with the first again.")
+        for path in paths[1:-1]:
+            if isinstance(self._group(path), Port):
+                raise ModelError(f"{path} is a port, so it can only begin or end a chain. Write two chains.")
+        return [(self._end(a, "outlet"), self._end(b, "inlet")) for a, b in zip(paths, paths[1:], strict=False)]
+
+    def _end(self, path: str, name: str) -> str:
+        if isinstance(self._group(path), Port):
+            return path
+        if f"{path}.{name}" not in self.groups:
+            raise ModelError(f"{path} has no {name} to chain. Name one of {listing(self._inside(path, Stream | Port))}.")
+        return f"{path}.{name}"
+
+    def _port(self, path: str) -> Port:
+        port = self._group(path)
+        if not isinstance(port, Port):
+            raise ModelError(f"{path} is not a port. Its ports are: {listing(self._inside(path, Port)) or 'none'}.")
+        return port
+
+    def _group(self, path: str) -> Group:
+        if not isinstance(path, str):
+            raise ModelError(f'Parts and ports are named by their paths, such as "pump.outlet"; got {path!r}.')
+        if path not in self.groups:
+            inside = self._inside(path, Stream | Port)
+            if inside:
+                raise ModelError(f"{path} is a system. Name a part or port in it: {listing(inside)}.")
+            raise ModelError(f"There is no part or port {path!r}.{nearest(path, self.groups)}")
+        return self.groups[path]
+
+    def _inside(self, path: str, kind: Any) -> list[str]:
+        return [p for p, group in self.groups.items() if p.startswith(path + ".") and isinstance(group, kind)]
+
+
+def unknown_path(path: str, known: Sequence[str]) -> ModelError:
+    """The error for a path that names no variable, with the nearest that do."""
+    owner = path if any(p.startswith(f"{path}.") for p in known) else str(path).rpartition(".")[0]
+    siblings = [p for p in known if p.rpartition(".")[0] == owner]
+    hint = "" if owner == path else nearest(str(path), siblings) or nearest(str(path), known)
+    return ModelError(f"There is no variable {path!r}.{hint or f' There are: {listing(siblings or known, 12)}.'}")
+
+
+def require_name(name: Any, what: str) -> None:
+    if not isinstance(name, str) or not name or set(name) & set(".[]()") or name == TIME:
+        raise ModelError(f"{name!r} cannot name a {what}. Use a text without dots or brackets, other than 'time'.")
+
+
+def _moved(value: Any, path: str) -> Any:
+    return replace(value, path=path) if isinstance(value, Samples) else value
+
+
+def _domain(port: Port) -> type:
+    """The class that last declared one of the port's across or through variables."""
+    declares = (c for c in type(port).__mro__ if any(isinstance(v, Across | Through) for v in vars(c).values()))
+    return next(declares, type(port))

@@ -1,0 +1,107 @@
+"""The base classes of every part."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar
+
+import casadi as ca
+
+from ..errors import ModelError, listing, nearest
+from .groups import Group
+from .ports import Stream
+from .values import fixed_value
+
+Equations = dict[str, Any]
+
+
+class Component(Group):
+    """A part of a plant: ports, variables, and the equations between them.
+
+    Constructor keywords set options and fix variables; None frees a default. A side's variables
+    are given as `hot={"dp": "1 bar"}`.
+    """
+
+    _options: ClassVar[frozenset[str]] = frozenset()
+    _given: Mapping[str, Any] = {}
+    _fixed: frozenset[str] = frozenset()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        annotated = {
+            name
+            for base in cls.__mro__
+            for name, kind in inspect.get_annotations(base).items()
+            if not name.startswith("_") and "ClassVar" not in str(kind)
+        }
+        cls._options = frozenset(annotated - set(cls._members))
+
+    def __init__(self, **keywords: Any) -> None:
+        kind = type(self).__name__
+        for option in self._options:
+            if option in keywords:
+                setattr(self, option, keywords.pop(option))
+            elif not hasattr(self, option):
+                raise ModelError(f"{kind} needs its option {option!r}: {kind}({option}=...).")
+        variables = {path: (group, variable) for path, group, _, variable in self._variables()}
+        sizes = {path: group._size(variable) for path, (group, variable) in variables.items()}
+        given = {}
+        for path, value in _dotted(keywords):
+            if path not in variables:
+                own = sorted(self._options) + [name for name in variables if "." not in name]
+                hint = nearest(path, [*variables, *self._options]) or f" It takes {listing(own, 20)}."
+                raise ModelError(f"{kind} has no variable or option {path!r}.{hint}")
+            if value is not None:
+                value = fixed_value(value, variables[path][1], f"{kind}.{path}", sizes[path])
+            given[path] = value
+        self._given = given
+
+    def equations(self) -> Equations:
+        """Name -> residual, scalar or vector, which is zero when the equation holds."""
+        return {}
+
+    def initial_equations(self) -> Equations:
+        """Start conditions, as residuals. Each yields to what a run's `initial` determines."""
+        return {}
+
+    def switches(self) -> dict[str, Any]:
+        """Name of a `Switch` -> (the condition that turns it on, the condition that turns it off)."""
+        return {}
+
+    def guesses(self) -> list[Any]:
+        """Residuals that are roughly zero in ordinary use, best first. They only start an iteration."""
+        return []
+
+    def checks(self) -> dict[str, Any]:
+        """Complaint -> the condition that a physical solution meets. A result that fails one is refused."""
+        return {}
+
+    @property
+    def time(self) -> Any:
+        """The time since the run began."""
+        return self.__dict__.setdefault("_made", {}).setdefault("#time", ca.SX.sym("time"))
+
+    def is_fixed(self, name: str) -> bool:
+        """Whether the user has given this variable: for an input that is optional."""
+        return name in self._fixed
+
+    def __repr__(self) -> str:
+        given = {name: getattr(self, name) for name in sorted(self._options)} | dict(self._given)
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in given.items())})"
+
+
+class TwoPort(Component, Stream):
+    """A part with one stream. It owns `inlet`, `outlet`, `m`, `fluid` and the mass balance.
+
+    A subclass writes an equation for pressure, one for energy, and one for each further quantity
+    that it defines. With `reversible = True` it writes them for `upstream` and `downstream`.
+    """
+
+
+def _dotted(keywords: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in keywords.items():
+        if isinstance(value, Mapping):
+            yield from _dotted(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

@@ -1,0 +1,80 @@
+"""`der`, and expressions that a user writes in a system's symbols."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass, replace
+from typing import Any
+
+import casadi as ca
+
+from ..errors import ModelError, listing
+
+TIME = "time"
+
+_serial = itertools.count()
+_derivatives: dict[str, tuple[ca.SX, ca.SX]] = {}
+
+
+def der(expression: Any) -> Any:
+    """The time derivative of any expression."""
+    expression = ca.vec(ca.SX(expression))
+    if expression.is_constant():
+        return ca.SX.zeros(expression.numel())
+    key = f"der#{next(_serial)}#"
+    symbol = ca.SX.sym(key, expression.numel())
+    _derivatives[key] = symbol, expression
+    return symbol
+
+
+def free_symbols(expression: ca.SX, known: ca.SX) -> list[ca.SX]:
+    return ca.Function("free", [known], [expression], {"allow_free": True}).free_sx()
+
+
+def derivatives_in(
+    expression: ca.SX, known: ca.SX, forget: bool
+) -> tuple[list[tuple[ca.SX, ca.SX]], list[str]]:
+    """Each `der` in an expression as (its symbol, its argument), inner ones first; and the names of
+    any other symbols that are not `known`."""
+    found: dict[str, tuple[ca.SX, ca.SX]] = {}
+    strangers = []
+    while expression.numel():
+        arguments = []
+        for symbol in free_symbols(expression, known):
+            key = symbol.name().rpartition("#")[0] + "#"
+            if key not in _derivatives:
+                strangers.append(symbol.name())
+            elif key not in found:
+                found[key] = _derivatives[key]
+                arguments.append(found[key][1])
+        expression = ca.vertcat(ca.SX(0, 1), *arguments)
+    if forget:
+        for key in found:
+            del _derivatives[key]
+    return [found[key] for key in sorted(found, key=lambda key: int(key.split("#")[1]))], strangers
+
+
+@dataclass(frozen=True)
+class Expression:
+    """An expression with the path of each symbol in it, so that it can move into another system."""
+
+    value: ca.SX
+    symbols: dict[str, ca.SX]
+    derivatives: list[tuple[ca.SX, ca.SX]]
+
+    @classmethod
+    def capture(cls, value: ca.SX, symbols: dict[str, ca.SX], what: str) -> Expression:
+        value = ca.densify(ca.vec(value))
+        derivatives, strangers = derivatives_in(value, ca.vertcat(ca.SX(0, 1), *symbols.values()), False)
+        if strangers:
+            raise ModelError(
+                f"{what} uses {listing(strangers)} of another system or of a loose component. "
+                "Take its symbols from the system that it belongs to: system[path]."
+            )
+        whole = ca.vertcat(value, *(argument for _, argument in derivatives))
+        used = {symbol.element_hash() for symbol in ca.symvar(whole)}
+        mine = {path: s for path, s in symbols.items() if any(e.element_hash() in used for e in s.nonzeros())}
+        return cls(value, mine, derivatives)
+
+    def inside(self, prefix: str) -> Expression:
+        return replace(self, symbols={p if p == TIME else prefix + p: s for p, s in self.symbols.items()})

@@ -1,0 +1,94 @@
+"""A named group of variables and of further groups: the base of ports, sides and components."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import casadi as ca
+
+from ..errors import ModelError
+from ..media import Medium
+from .variables import Member, Variable
+
+
+class Group(Member):
+    _members: ClassVar[dict[str, Any]] = {}
+    _path = ""
+    _owner: Group | None = None
+    _fluid: Medium | None = None
+
+    def __init_subclass__(cls) -> None:
+        members: dict[str, Any] = {}
+        for base in reversed(cls.__mro__[1:]):
+            members.update(vars(base).get("_members", {}))
+        for name, value in list(vars(cls).items()):
+            if isinstance(members.get(name), Variable) and not isinstance(value, Member | property):
+                value = replace(members[name], default=value)  # `eta = 0.9` in a subclass is a new default
+                value.__set_name__(cls, name)
+                setattr(cls, name, value)
+            if not isinstance(value, Member):
+                continue
+            if value._name == name:
+                members[name] = value
+            elif name != "mass" or members.get(value._name) is not value:  # `mass = M` names a variable
+                raise ModelError(f"{cls.__name__}.{name} and .{value._name} need a declaration each.")
+        cls._members = members
+
+    @property
+    def fluid(self) -> Medium:
+        """The medium of the circuit that this belongs to."""
+        if self._fluid is None:
+            raise ModelError(
+                f"{self._path or type(self).__name__} has no fluid of its own. A part gets one through its "
+                "fluid ports, once it is in a system; a part with sides has one for each side."
+            )
+        return self._fluid
+
+    def _declared(self) -> dict[str, Any]:
+        return self._members
+
+    def _member(self, name: str) -> Any:
+        made = self.__dict__.setdefault("_made", {})
+        if name not in made:
+            member, path = self._declared()[name], f"{self._path}.{name}".lstrip(".")
+            if isinstance(member, Group):
+                made[name] = member._placed(path, self)
+            else:
+                made[name] = ca.SX.sym(path, self._size(member) or 1)
+        return made[name]
+
+    def _placed(self, path: str, owner: Group | None = None) -> Any:
+        """A copy at `path`, with symbols of its own."""
+        twin = copy.copy(self)
+        twin.__dict__.update(_made={}, _path=path, _owner=owner)
+        return twin
+
+    def _size(self, variable: Variable) -> int | None:
+        size = variable.size
+        if isinstance(size, str):
+            if not hasattr(self, size) and self._owner is not None:
+                return self._owner._size(variable)
+            size = getattr(self, size, size)
+        if size is None or (hasattr(size, "__index__") and not isinstance(size, bool) and int(size) > 0):
+            return None if size is None else int(size)
+        raise ModelError(
+            f"{type(self).__name__}.{variable._name} has the size {variable.size!r}, which is {size!r}. "
+            "It must be a whole number of at least 1, or the name of an option that holds one."
+        )
+
+    def _groups(self) -> Iterator[Group]:
+        """This group and all inside it."""
+        yield self
+        for name, member in self._declared().items():
+            if isinstance(member, Group):
+                yield from self._member(name)._groups()
+
+    def _variables(self) -> Iterator[tuple[str, Group, str, Variable]]:
+        """Every variable inside, as (path, the group that declares it, name, declaration)."""
+        for group in self._groups():
+            for name, member in group._declared().items():
+                if isinstance(member, Variable):
+                    yield f"{group._path}.{name}".lstrip("."), group, name, member

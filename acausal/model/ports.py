@@ -1,0 +1,84 @@
+"""Ports, by which components are joined, and the streams that run between fluid ports."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..errors import ModelError
+from .groups import Group
+from .variables import Across, Through, Variable
+
+
+class Port(Group):
+    """The base of a physical domain. A subclass declares `Across` and `Through` variables."""
+
+
+class HeatPort(Port):
+    T = Across("K", "temperature", bounds=(0, None))
+    Q = Through("W", "heat flow into the component")
+
+
+class FluidState(Group):
+    """A state of the part's fluid. Two equations settle it, and the framework supplies the rest."""
+
+    p = Variable("Pa", "pressure", bounds=(0, None))
+    h = Variable("J/kg", "specific enthalpy")
+    T = Variable("K", "temperature", bounds=(0, None))
+    s = Variable("J/(kg K)", "specific entropy")
+    rho = Variable("kg/m^3", "density", bounds=(0, None))
+    x = Variable("", "vapour mass fraction, continued outside the dome")
+
+
+class FluidPort(Port, FluidState):
+    """Pressure, flow, and the state of the fluid that passes, whichever way it flows.
+
+    Fluid may leave by a port whose `h_out` the part's equations set. `flow="in"` or `"out"` makes
+    a port one-way.
+    """
+
+    p = Across("Pa", "pressure", bounds=(0, None))
+    m = Through("kg/s", "mass flow into the component")
+    h_out = Variable("J/kg", "specific enthalpy that would leave by this port")
+
+    def __init__(self, *, flow: str | None = None) -> None:
+        if flow not in (None, "in", "out"):
+            raise ModelError(f'A fluid port\'s flow is "in", "out" or None, not {flow!r}.')
+        self._flow = flow
+
+
+class Stream(Group):
+    """A flow from `inlet` to `outlet`, with its own fluid and mass balance."""
+
+    reversible = False
+    inlet = FluidPort()
+    outlet = FluidPort()
+    m = Variable("kg/s", "mass flow from inlet to outlet")
+
+    def _declared(self) -> dict[str, Any]:
+        return self._members | _REVERSIBLE if self.reversible else self._members
+
+    @property
+    def upstream(self) -> Any:
+        """The state of the fluid that enters, by whichever port."""
+        return self._member("upstream" if self.reversible else "inlet")
+
+    @property
+    def downstream(self) -> Any:
+        """The state of the fluid that leaves, by whichever port."""
+        return self._member("downstream" if self.reversible else "outlet")
+
+    @property
+    def forward(self) -> Any:
+        """1 while the flow is from inlet to outlet or stands still, else 0."""
+        return self._member("forward") if self.reversible else 1
+
+
+_REVERSIBLE = {"upstream": FluidState(), "downstream": FluidState(), "forward": Variable("", "flow direction")}
+
+
+class Side(Stream):
+    """One of several streams through a component."""
+
+    def __init__(self, *, reversible: bool | None = None) -> None:
+        if reversible is not None:
+            self.reversible = reversible

@@ -1,0 +1,97 @@
+"""A user's value for a variable, checked and in SI: a number, a vector, or samples in time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import ModelError
+from ..units import to_si, with_unit
+from .variables import Switch, Variable
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A value that holds each sample until the next, and the last for as long as the one before."""
+
+    path: str
+    index: Any  # seconds, or a DatetimeIndex
+    values: np.ndarray
+
+    def edges(self, start: Any) -> np.ndarray:
+        """When each sample begins and the last one ends, in seconds since the run began."""
+        seconds = self.index
+        if not isinstance(seconds, np.ndarray):
+            seconds = (self.index - self._start(start)).total_seconds().to_numpy()
+        return np.append(seconds, 2 * seconds[-1] - seconds[-2])
+
+    def _start(self, start: Any) -> Any:
+        import pandas as pd
+
+        example = f'start="{self.index[0]}"'
+        if start is None:
+            raise ModelError(f"The series for {self.path} has dates. Say when the run begins: {example}.")
+        try:
+            begin = pd.Timestamp(start)
+            if begin.tz is None and self.index.tz is not None:
+                begin = begin.tz_localize(self.index.tz)
+        except Exception as error:  # pandas and its time zone libraries raise many types
+            raise ModelError(f"start = {start!r} is not one instant ({error}). Write {example}.") from None
+        if begin.tz is not None and self.index.tz is None:
+            raise ModelError(f"start has a time zone and the series for {self.path} has none. Write {example}.")
+        return begin
+
+
+def number(value: Any, variable: Variable, path: str, size: int | None) -> Any:
+    """A float, or for a vector variable a float or an array, within the variable's bounds."""
+    switch = isinstance(variable, Switch)
+    value = to_si(float(value) if switch and isinstance(value, bool) else value, variable.unit, path)
+    if not isinstance(value, float) and value.shape != (size,):
+        wanted = "one value" if size is None else f"one value or {size}"
+        raise ModelError(f"{path} takes {wanted}, but was given {' by '.join(map(str, value.shape))}.")
+    if switch and value not in (0, 1):
+        raise ModelError(f"{path} is a switch. Give it 0 or 1, not {value}.")
+    _require_bounds(value, variable, path)
+    return value
+
+
+def fixed_value(value: Any, variable: Variable, path: str, size: int | None) -> Any:
+    """As `number`, or `Samples` for a pandas Series, bare or as `(series, unit)`."""
+    series, unit = value if isinstance(value, tuple) and len(value) == 2 else (value, variable.unit)
+    if not (hasattr(series, "index") and hasattr(series, "to_numpy")):
+        return number(value, variable, path, size)
+    import pandas as pd
+
+    index = series.index
+    if isinstance(index, pd.TimedeltaIndex):
+        index = index.total_seconds()
+    if not isinstance(index, pd.DatetimeIndex):
+        index = to_si(index.to_numpy(), "s", f"The index of the series for {path}")
+    if series.ndim != 1 or len(series) < 2:
+        raise ModelError(f"The series for {path} must be one column of at least two samples.")
+    if not (index[1:] > index[:-1]).all():
+        raise ModelError(f"The times of the series for {path} must rise. Sort it, and drop repeated times.")
+    if series.isna().any():
+        raise ModelError(f"The series for {path} is NaN at {series.index[series.isna()][0]}. Fill the gap.")
+    values = with_unit(series.to_numpy(), unit, variable.unit, f"The series for {path}")
+    _require_bounds(values, variable, path)
+    return Samples(path, index, values)
+
+
+def duration(value: Any, name: str) -> float:
+    if hasattr(value, "total_seconds"):
+        value = value.total_seconds()
+    return number(value, _DURATION, name, None)
+
+
+_DURATION = Variable("s", bounds=(0, None))
+
+
+def _require_bounds(value: Any, variable: Variable, path: str) -> None:
+    low, high = (value, value) if isinstance(value, float) else (value.min(), value.max())
+    if low < variable.lower or high > variable.upper:
+        worst, side, bound = (low, "least", variable.lower) if low < variable.lower else (high, "most", variable.upper)
+        unit = f" {variable.unit}".rstrip()
+        raise ModelError(f"{path} = {worst:g}{unit} is outside its bounds. It must be at {side} {bound:g}{unit}.")

@@ -1,0 +1,75 @@
+"""The declarations that components and ports are made of."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import ModelError
+from ..units import require_si, to_si
+
+
+class Member:
+    """A class attribute that stands for something of each instance's own: a symbol, or a port."""
+
+    _name = ""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = self._name or name
+
+    def __get__(self, instance: Any, owner: type) -> Any:
+        return self if instance is None else instance._member(self._name)
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        raise ModelError(
+            f"{type(instance).__name__}.{self._name} cannot be assigned. "
+            "Give its value as a keyword of the constructor, or with system.fix."
+        )
+
+
+@dataclass(eq=False)
+class Variable(Member):
+    """A quantity of a component, in an SI unit. On an instance it is a `casadi.SX`.
+
+    A `default` makes it fixed until freed. A `guess` only starts an iteration. `bounds` is a pair,
+    either of which may be None. `size` is a length, or the name of an option that holds one.
+    """
+
+    unit: str = ""
+    doc: str = ""
+    _: KW_ONLY
+    default: Any = None
+    guess: Any = None
+    bounds: tuple[Any, Any] | None = None
+    size: int | str | None = None
+
+    def __post_init__(self) -> None:
+        require_si(self.unit)
+        name = repr(self.doc) if self.doc else "a variable"
+        if self.bounds is not None and (not isinstance(self.bounds, tuple | list) or len(self.bounds) != 2):
+            raise ModelError(f"The bounds of {name} must be a pair, such as (0, None).")
+        self.lower, self.upper = (
+            open_end if end is None or end == open_end else to_si(end, self.unit, f"A bound of {name}")
+            for end, open_end in zip(self.bounds or (None, None), (-np.inf, np.inf), strict=True)
+        )
+        if self.lower > self.upper:
+            raise ModelError(f"The bounds of {name} are the wrong way round: give (lowest, highest).")
+        if self.guess is not None:
+            self.guess = to_si(self.guess, self.unit, f"The guess of {name}")
+
+
+class Across(Variable):
+    """A port's potential, which is equal at all ports of a node."""
+
+
+class Through(Variable):
+    """A port's flow, positive into the component, which sums to zero at a node."""
+
+
+class Switch(Variable):
+    """A variable that is 0 or 1 and keeps its value until a condition in `switches()` changes it."""
+
+    def __init__(self, doc: str = "", *, start: bool = False) -> None:
+        super().__init__("", doc, guess=float(start), bounds=(0, 1))

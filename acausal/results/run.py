@@ -1,0 +1,149 @@
+"""A run in time, or one phase of it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..assemble.table import TIME_INDEX, Table
+from ..errors import ModelError, listing, nearest
+from ..model.blueprint import unknown_path
+from ..solve.record import PhaseRecord, Stretch
+from .reading import read
+
+
+class Run:
+    """`t` and `run[path]` are arrays over time; a vector variable is (time, cell). All is SI."""
+
+    def __init__(self, records: list[PhaseRecord], times: np.ndarray | None, tolerance: float, whole: Run | None = None) -> None:
+        self._records, self._times, self._tolerance = records, times, tolerance
+        self._whole = whole or self
+        self._integrals: dict[tuple[int, str], np.ndarray] = {}
+
+    @cached_property
+    def t(self) -> np.ndarray:
+        """Seconds since the run began. The instant between two phases appears twice."""
+        return np.concatenate([rows[:, 0] for record in self._records for _, rows in self._samples(record)])
+
+    @property
+    def duration(self) -> float:
+        return self._records[-1].span[1] - self._records[0].span[0]
+
+    @property
+    def ended(self) -> str:
+        """What ended the last phase: "until" or "duration"; "failure" in the run kept on an error."""
+        return self._records[-1].ended
+
+    def __getitem__(self, path: str) -> np.ndarray:
+        shape = self._shape(path)
+        pieces = [self._read(record, stretch, path, stretch.expand(rows)) for record in self._records for stretch, rows in self._samples(record)]
+        return np.concatenate(pieces).reshape(-1, *shape)
+
+    def final(self, path: str) -> Any:
+        """The value at the end."""
+        shape, record = self._shape(path), self._records[-1]
+        return _plain(self._read(record, record.stretches[-1], path, record.stretches[-1].last[None]).reshape(shape))
+
+    def integral(self, path: str) -> Any:
+        """The integral over time, as exact as the states."""
+        shape = self._shape(path)
+        return _plain(np.sum([self._whole._integral(record, path) for record in self._records], axis=0).reshape(shape))
+
+    def phase(self, name: str, cycle: int = -1) -> Run:
+        """One phase of one cycle. Cycles count from 0, or back from the last."""
+        return Run([phase_of(self._records, name, cycle)], self._times, self._tolerance, self._whole)
+
+    def to_frame(self, paths: list[str] | None = None) -> Any:
+        """A DataFrame over `t`, with a column for each path and for each cell of a vector."""
+        import pandas as pd
+
+        columns: dict[str, Any] = {}
+        if self._records[0].name:
+            counts = [sum(len(rows) for _, rows in self._samples(record)) for record in self._records]
+            columns = {key: np.repeat([getattr(r, field) for r in self._records], counts) for key, field in (("phase", "name"), ("cycle", "cycle"))}
+        for path in paths or [path for path in self._whole._paths if path != "time"]:
+            values = self[path]
+            columns.update({path: values} if values.ndim == 1 else {f"{path}[{i}]": v for i, v in enumerate(values.T)})
+        return pd.DataFrame(columns, index=pd.Index(self.t, name="t"))
+
+    def __repr__(self) -> str:
+        names = listing(record.name for record in self._records if record.name)
+        return f"<Run of {self.duration:g} s{f' through {names}' if names else ''}, {len(self.t)} points, ended on {self.ended}>"
+
+    @cached_property
+    def _tables(self) -> list[Table]:
+        return list({id(table := record.stretches[0].mode.table): table for record in self._records}.values())
+
+    @cached_property
+    def _paths(self) -> list[str]:
+        return list(dict.fromkeys(path for table in self._tables for path in table.slots))
+
+    def _shape(self, path: str) -> tuple[int, ...]:
+        shapes = {np.shape(found) for table in self._whole._tables if (found := table.find(path)) is not None}
+        if not shapes:
+            raise unknown_path(path, self._whole._paths)
+        if len(shapes) > 1:
+            raise ModelError(f"{path} differs in size between the phases. Give it one size.")
+        return shapes.pop()
+
+    def _samples(self, record: PhaseRecord) -> list[tuple[Stretch, np.ndarray]]:
+        """Each stretch's rows of output. With `times`, a run's own ends are among them only if asked for."""
+        everything, times, (begin, end) = self._whole._records, self._times, record.span
+        pieces = []
+        for stretch in record.stretches:
+            first, last = (values[None, [TIME_INDEX, *stretch.mode.moving]] for values in (stretch.first, stretch.last))
+            rows = np.vstack([first[:0], *stretch.samples])
+            opens, closes = stretch is record.stretches[0], stretch is record.stretches[-1]
+            if times is not None:
+                opens &= record is not everything[0] or begin in times
+                closes &= record is not everything[-1] or record.ended != "duration" or np.isclose(times, end, 1e-12, 0).any()
+                closes &= bool(record.name) or end > begin or not opens
+            else:
+                opens, closes = True, bool(record.name) or end > begin
+            rows = rows[rows[:, 0] > first[0, 0]] if opens else rows
+            pieces.append((stretch, np.vstack([first] * bool(opens) + [rows] + [last] * bool(closes))))
+        return pieces
+
+    def _read(self, record: PhaseRecord, stretch: Stretch, path: str, values: np.ndarray) -> np.ndarray:
+        found = stretch.mode.table.find(path)
+        if found is None:
+            return np.tile(self._held(record, path), (len(values), 1))
+        return read(stretch.mode.algebraic, np.atleast_1d(found), values, max(1e-7, 100 * self._tolerance))
+
+    def _held(self, record: PhaseRecord, path: str) -> np.ndarray:
+        return np.array([record.held.get(name, np.nan) for name in self._whole._names(path)])
+
+    def _names(self, path: str) -> list[str]:
+        table = next(table for table in self._tables if table.find(path) is not None)
+        return [table.name(i) for i in table.indices(path)]
+
+    def _integral(self, record: PhaseRecord, path: str) -> np.ndarray:
+        key, table = (id(record), path), record.stretches[0].mode.table
+        if table.find(path) is None:
+            if np.isnan(held := self._held(record, path)).any():
+                raise ModelError(f"Phase '{record.name}' has no {path}, so it cannot be integrated there. Use run.phase(name).integral.")
+            return held * (record.span[1] - record.span[0])
+        if key not in self._integrals:
+            variables = table.indices(path)
+            sizes = [stretch.size_of(variables) for stretch in record.stretches]
+            if not np.isfinite(sizes).all():
+                raise ModelError(f"{path} is undefined (NaN) during the run, so it has no integral.")
+            size = 0.1 * max(sizes) if max(sizes) > 1e-9 * table.typical[variables].max() else 1e-3 * table.typical[variables].max()
+            self._integrals[key] = np.sum([stretch.integral(variables, size) for stretch in record.stretches], axis=0)
+        return self._integrals[key]
+
+
+def phase_of(records: list[PhaseRecord], name: str, cycle: int) -> PhaseRecord:
+    runs = [record for record in records if record.name == name]
+    if not runs:
+        names = [record.name for record in records if record.name]
+        raise ModelError(f"The run has no phase {name!r}.{nearest(str(name), names)} Its phases: {listing(names) or 'none'}.")
+    if not isinstance(cycle, int | np.integer) or not -len(runs) <= cycle < len(runs):
+        raise ModelError(f"There is no cycle {cycle!r}: phase '{name}' ran {len(runs)} times, counted from 0.")
+    return runs[cycle]
+
+
+def _plain(values: np.ndarray) -> Any:
+    return values if values.ndim else float(values)

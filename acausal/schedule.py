@@ -1,0 +1,173 @@
+"""`Phase` and `Schedule`: a plant that changes its topology in time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .assemble.events import guard_of
+from .errors import ModelError, SolveError, listing
+from .model import values as checked
+from .model.blueprint import require_name, unknown_path
+from .model.expressions import Expression
+from .results.result import Result
+from .results.run import Run
+from .solve.initial import Condition, Rank
+from .solve.inputs import Inputs
+from .solve.sequence import Sequencer, Stage, carried_names
+from .system import System, _mapping
+from .units import to_si
+
+STEADY = "steady"
+
+
+class Phase:
+    """A system that runs for `duration`, or until a condition first holds, with some `values` changed."""
+
+    def __init__(self, name: str, system: System, duration: Any, *, until: Any = None, values: Mapping[str, Any] | None = None) -> None:
+        require_name(name, "phase")
+        if not isinstance(system, System):
+            raise ModelError(f"Phase '{name}' needs a System, not {system!r}.")
+        self.name, self.system = name, system
+        self.duration = checked.duration(duration, f"{name}.duration")
+        self.values = dict(_mapping(values, "values"))
+        system._fixed(self.values)
+        self._until = None
+        if until is not None:
+            guard_of(until, self._what)
+            self._until = Expression.capture(until, system._blueprint.symbols, self._what)
+
+    @classmethod
+    def _unnamed(cls, system: System, duration: Any) -> Phase:
+        phase = cls("run", system, checked.duration(duration, "The duration"))
+        phase.name = ""
+        return phase
+
+    @property
+    def _what(self) -> str:
+        return f"`until` of phase '{self.name}'"
+
+    def _stage(self, values: dict[str, Any], start: Any) -> Stage:
+        model = self.system._model
+        duration = checked.duration(values.pop(".duration", self.duration), f"{self.name}.duration")
+        inputs = Inputs(model.dynamics.flat, self.system._fixed(self.values | values), start)
+        return Stage(self.name, model.dynamics, inputs, duration, self._until and model.until(self._until, self._what))
+
+
+class Schedule:
+    """Phases in order. Every variable under a `der` passes from one to the next by its path."""
+
+    def __init__(self, phases: Iterable[Phase], initial: Any = None) -> None:
+        self.phases, self.initial = list(phases) if isinstance(phases, Iterable) else [], initial
+        if not self.phases or not all(isinstance(phase, Phase) for phase in self.phases):
+            raise ModelError("A schedule needs a list of at least one Phase.")
+        names = [phase.name for phase in self.phases]
+        parts = {path.split(".")[0] for phase in self.phases for path in phase.system._blueprint.parts}
+        for name in names:
+            if names.count(name) > 1 or name in parts:
+                raise ModelError(f"Phase '{name}' shares its name with {'a part' if name in parts else 'another phase'}. Rename it.")
+
+    def simulate(
+        self,
+        values: Mapping[str, Any] | None = None,
+        *,
+        initial: Any = None,
+        cycles: int = 1,
+        times: Any = None,
+        tolerance: float = 1e-8,
+        start: Any = None,
+        progress: Callable[[int, str], None] | None = None,
+    ) -> Run:
+        """Run the phases, `cycles` times over.
+
+        `values` replace fixed values for this call: in every phase, or in one as "<phase>.<path>".
+        `initial` has start values by path, or is a steady result, or "steady" to start at rest.
+        `times` are the instants to report. `start` is the date at t = 0, for series with dates.
+        `progress` is called after each phase, with its cycle and name.
+        """
+        if not isinstance(cycles, int | np.integer) or cycles < 1:
+            raise ModelError(f"cycles must be a whole number of at least 1, not {cycles!r}.")
+        sequencer = self._sequencer(values, initial, times, tolerance, start, cycles)
+        sequencer.progress = progress
+        try:
+            for cycle in range(cycles):
+                sequencer.cycle(cycle)
+        except SolveError as error:
+            error.run = Run(sequencer.records, sequencer.times, tolerance) if sequencer.records else None
+            raise
+        return Run(sequencer.records, sequencer.times, tolerance)
+
+    def _sequencer(self, values: Any, initial: Any, times: Any, tolerance: float, start: Any, cycles: int) -> Sequencer:
+        if not isinstance(tolerance, float) or not 1e-13 <= tolerance <= 1e-2:
+            raise ModelError(f"tolerance must lie between 1e-13 and 1e-2, not {tolerance!r}.")
+        own: dict[str, dict[str, Any]] = {phase.name: {} for phase in self.phases}
+        settings = [(self._targets(path), value) for path, value in _mapping(values, "values").items()]
+        for (targets, _), value in sorted(settings, key=lambda setting: setting[0][1]):
+            for phase, path in targets:
+                own[phase][path] = value
+        stages = [phase._stage(own[phase.name], start) for phase in self.phases]
+        conditions = _conditions(self.initial, stages, Rank.SCHEDULE) | _conditions(initial, stages, Rank.CALL)
+        rest = any(isinstance(given, str) for given in (initial, self.initial))
+        if isinstance(initial, str):
+            conditions = {}
+        return Sequencer(stages, conditions, rest, tolerance, _times(times, cycles * sum(stage.duration for stage in stages)))
+
+    def _targets(self, path: str) -> tuple[list[tuple[str, str]], bool]:
+        """The (phase, path) pairs that a path of `values` sets, and whether it names its phase."""
+        head, _, rest = str(path).partition(".")
+        for phase in self.phases:
+            if phase.name and phase.name == head and rest:
+                if rest != "duration":
+                    phase.system._require_input(rest)
+                return [(head, ".duration" if rest == "duration" else rest)], True
+        targets = [(phase.name, path) for phase in self.phases if phase.system._is_input(path)]
+        if not targets:
+            for phase in self.phases:
+                if path in phase.system._blueprint.variables:
+                    phase.system._require_input(path)
+            known = [p for phase in self.phases for p in phase.system._blueprint.variables]
+            raise unknown_path(path, known + [f"{phase.name}.duration" for phase in self.phases if phase.name])
+        return targets, False
+
+
+def _conditions(initial: Any, stages: list[Stage], rank: Rank) -> dict[str, Condition]:
+    if isinstance(initial, str):
+        if initial != STEADY:
+            raise ModelError(f'initial is a dict by path, a steady result or "{STEADY}", not {initial!r}.')
+        return {}
+    if isinstance(initial, Result):
+        names = [name for name in carried_names(stages) if initial._table.find(name) is not None]
+        return {name: Condition(initial[name], Rank.SCHEDULE) for name in names}
+    conditions = {}
+    for path, value in _mapping(initial, "initial").items():
+        dynamics = next((stage.dynamics for stage in stages if stage.dynamics.table.find(path) is not None), None)
+        if dynamics is None:
+            raise unknown_path(path, [known for stage in stages for known in stage.dynamics.table.slots])
+        table = dynamics.table
+        indices = table.indices(path)
+        rates = table.derivative[table.source[indices]]
+        if isinstance(value, str) and value == STEADY:
+            if (rates < 0).all():
+                raise ModelError(f'{path} is not a state, so it cannot start "{STEADY}". The states: {listing(carried_names(stages))}.')
+            conditions |= {table.name(rate): Condition(0.0, rank) for rate in rates[rates >= 0]}
+            continue
+        size = len(indices) if np.ndim(table.find(path)) else None
+        numbers = checked.number(value, table.columns[indices[0]].variable, f"initial {path}", size)
+        # One number for a vector is meant for those of its elements that are states, if only some are.
+        meant = rates >= 0 if np.ndim(numbers) == 0 and (rates >= 0).any() else np.ones(len(indices), dtype=bool)
+        for index, number in zip(indices[meant], np.broadcast_to(numbers, indices.shape)[meant], strict=True):
+            conditions[table.name(index)] = Condition(float(number), rank)
+    return conditions
+
+
+def _times(times: Any, longest: float) -> np.ndarray | None:
+    if times is None:
+        return None
+    seconds = np.atleast_1d(to_si(list(times) if isinstance(times, range) else times, "s", "times"))
+    if seconds.ndim > 1 or not len(seconds) or (np.diff(seconds) <= 0).any():
+        raise ModelError("times must be a list of rising instants, in seconds since the run began.")
+    if seconds[0] < 0 or seconds[-1] > longest * (1 + 1e-12):
+        raise ModelError(f"times run from {seconds[0]:g} to {seconds[-1]:g} s, but the run lasts from 0 to at most {longest:g} s.")
+    return seconds

@@ -1,0 +1,24 @@
+"""Functions that keep a component's equations defined where the textbook's are 0/0 or have no slope."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import casadi as ca
+
+
+def choose(sign: Any, if_positive: Any, otherwise: Any) -> Any:
+    """`if_else(sign >= 0, ...)` for branches that meet, so that a run need not locate the instant."""
+    return ca.if_else(1 + ca.copysign(1, sign), if_positive, otherwise)
+
+
+def signed_square(x: Any, small: float = 1e-9) -> Any:
+    """x |x|, with a slope of `small` at zero."""
+    return x * ca.sqrt(x**2 + small**2)
+
+
+def log_mean(a: Any, b: Any) -> Any:
+    """The logarithmic mean of two positive values, which may be equal."""
+    u = (a - b) / (a + b)
+    series = (a + b) / 2 / (1 + u**2 / 3 + u**4 / 5 + u**6 / 7)
+    return choose(1e-4 - u**2, series, (a - b) / ca.log(a / b))

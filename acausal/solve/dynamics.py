@@ -1,0 +1,104 @@
+"""The transient form of a model: one DAE for each choice of states that a run comes to need."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import casadi as ca
+import numpy as np
+
+from ..assemble.flat import Flat
+from ..assemble.forms import sort_released
+from ..assemble.index import Selection, Selector, reduce_index
+from ..assemble.sorting import sort
+from ..assemble.table import TIME_INDEX, stack
+from .algebraic import Algebraic
+from .compiled import Compiled, Jacobian
+from .idas import Dae, Idas
+from .judge import Judge
+from .switching import Switching
+
+T = TypeVar("T")
+
+
+class Memo:
+    """Keeps what has been compiled."""
+
+    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
+        kept: dict[Hashable, Any] = self.__dict__.setdefault("_kept", {})
+        if key not in kept:
+            kept[key] = build()
+        return kept[key]
+
+
+class Dynamics(Memo):
+    def __init__(self, flat: Flat) -> None:
+        self.reduced = reduce_index(flat)
+        self.flat, self.table = self.reduced.flat, self.reduced.flat.table
+        self.selector = Selector(self.reduced)
+
+    def selection(self, values: np.ndarray) -> Selection:
+        """The states to integrate at a point. Variables without a value are taken at their typical one."""
+        filled = np.where(np.isnan(values), np.where(np.isnan(self.table.guess), self.table.typical, self.table.guess), values)
+        return self.selector.select(lambda matrix: self.remember("pivots", lambda: Compiled(self.table, matrix))(filled))
+
+    def mode(self, values: np.ndarray) -> Mode:
+        selection = self.selection(values)
+        return self.remember(selection.states, lambda: Mode(self, selection))
+
+
+class Mode(Memo):
+    """The DAE for one choice of states."""
+
+    def __init__(self, dynamics: Dynamics, selection: Selection) -> None:
+        self.flat, self.table = flat, table = dynamics.flat, dynamics.table
+        self.states = np.array(selection.states, dtype=int)
+        self.unknown = np.setdiff1d(dynamics.reduced.unknown, self.states)
+        self.system = system = sort(flat, self.unknown)
+        self.algebraic, self.judge = Algebraic(flat, system), Judge(system)
+        self.switching = Switching(self.algebraic, flat.discretes)
+        self.moving = np.concatenate([self.states, system.iterated])
+        self.rates = system.express(table.take(table.derivative[self.states]))
+        inputs = np.concatenate([flat.fixed, self.switching.indices])
+        pivots = [guard for guard in ca.vertsplit(system.express(selection.guards)) if guard.numel()]
+        pivots = [guard for guard in pivots if not np.isin(table.used_by(guard), inputs).all()]
+        self.guards = stack([system.express(stack([d.guard for d in flat.discretes])), *pivots])
+        self.dae = Dae(table, self.states, system.iterated, inputs, self.rates, system.residuals, self.guards.numel() + 1)
+
+    @cached_property
+    def released(self) -> Algebraic | None:
+        """The equations at an instant when no comparison has a value to hold yet."""
+        if all(d.memoryless is None for d in self.flat.discretes):
+            return None
+        return Algebraic(self.flat, sort_released(self.flat, self.unknown))
+
+    def watch(self, until: ca.SX | None) -> Watch:
+        return self.remember(("watch", until is None or until.element_hash()), lambda: Watch(self, until))
+
+    def integrator(self, variables: np.ndarray) -> Idas:
+        """An integrator that also integrates some variables."""
+        integrands = lambda: self.system.express(self.table.take(variables)) / self.dae.scales[0]  # noqa: E731
+        return self.remember(variables.tobytes(), lambda: Idas(self.dae, integrands()))
+
+
+class Watch:
+    """A mode's guards, a phase's last, and the integrator that follows them.
+
+    The integral of each guard makes IDAS resolve it. The integral of their positive parts shows a
+    crossing that comes and goes between two samples.
+    """
+
+    def __init__(self, mode: Mode, until: ca.SX | None) -> None:
+        self.until = until  # keeps its hash in use
+        self.expressions = stack([mode.guards] + ([] if until is None else [mode.system.express(until)]))
+        self.count = self.expressions.numel()
+        self.guards = Compiled(mode.table, self.expressions)
+        self.slopes = Jacobian(mode.table, self.expressions, np.append(mode.moving, TIME_INDEX))
+        integrands = ca.SX(0, 1)
+        if self.count:
+            scaled = self.expressions / mode.dae.scales[: self.count]
+            scaled = ca.if_else(ca.fabs(scaled) < np.inf, scaled, -1)
+            integrands = stack([scaled, ca.sum1(ca.fmax(scaled - 1e-6, 0))])
+        self.idas = Idas(mode.dae, integrands)

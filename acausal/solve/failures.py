@@ -1,0 +1,87 @@
+"""Says why a block has no solution, or no single one, in the user's names."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..assemble import matching
+from ..assemble.flat import Flat
+from ..assemble.sorting import Block, Sorted
+from ..assemble.specification import candidates, hints
+from ..assemble.table import row_of, stack
+from ..errors import IllPosed, SolveError, listing
+from .compiled import Compiled
+from .linear import Scaled
+from .newton import Problem
+
+
+def misfit(problem: Problem, x: np.ndarray) -> np.ndarray:
+    """Each residual beside the size of its terms."""
+    with np.errstate(all="ignore"):
+        r = np.abs(problem.residual(x))
+        return np.nan_to_num(r / (r + abs(problem.jacobian(x)) @ problem.sizes(x, 1.0) + 1e-300), nan=1.0)
+
+
+def unsolved(flat: Flat, system: Sorted, block: Block, problem: Problem, values: np.ndarray) -> SolveError:
+    table, x = system.table, values[block.iterated]
+    left = _always_singular(problem, x)
+    if left is not None:
+        return dependent(flat, system, block, *left)
+    errors = misfit(problem, x)
+    worst = [k for k in np.argsort(-errors)[:4] if errors[k] >= 0.03 * errors.max()]
+    lines = [f"No solution was found for {listing(candidates(flat, np.array(block.variables)), 6)}."]
+    lines.append(f"These equations will not close: {listing(str(system.equations.labels[block.residual_rows[k]]) for k in worst)}.")
+    room = 1e-4 * np.maximum(problem.typical, np.abs(x))
+    for k in np.flatnonzero((x - problem.lower < room) | (problem.upper - x < room))[:3]:
+        side, bound = ("lower", problem.lower[k]) if x[k] - problem.lower[k] < room[k] else ("upper", problem.upper[k])
+        lines.append(f"{table.name(block.iterated[k])} ran into its {side} bound, {bound:g}.")
+    margins = Compiled(table, system.express(stack([check.margin for check in system.checks])))(values)
+    solved = ~np.isnan(values)
+    for check, margin in zip(system.checks, margins, strict=True):
+        if margin < -1e-6 and not check.warning and len(lines) < 7 and solved[table.used_by(system.express(check.margin))].all():
+            lines.append(f"At the closest point, {check.complaint}.")
+    given = _given(flat, system, block.rows)
+    lines.append(f"Check that these can hold together, or free one and fix something else: {listing(given, 14)}." if given else "Check those equations, or give their variables a guess=.")
+    return SolveError("\n  ".join(lines))
+
+
+def dependent(flat: Flat, system: Sorted, block: Block, left: np.ndarray, right: np.ndarray) -> SolveError:
+    rows = [row for row, weight in zip(block.residual_rows, left, strict=True) if abs(weight) > 1e-4]
+    moving = {v for v, weight in zip(block.iterated, right, strict=True) if abs(weight) > 1e-4}
+    for variable, row in system.row_for.items():
+        if not moving.isdisjoint(row_of(system.incidence, row).tolist()) and variable in system.needed:
+            moving.add(variable)
+    loose, inside = np.array(sorted(moving)), set(block.variables) - set(block.iterated)
+    rows += [system.row_for[v] for row in rows for v in row_of(system.incidence, row).tolist() if v in inside]
+    lines = [
+        "The count is right, but the equations are dependent: with these values, one follows from the others or contradicts them.",
+        f"Dependent: {listing(str(system.equations.labels[row]) for row in rows)}",
+        f"Nothing determines: {listing(candidates(flat, loose), 12)}",
+        *hints(flat, loose, steady=False),
+    ]
+    given = _given(flat, system, rows)
+    lines.append("Fix one of those" + (f", and free one of: {listing(given, 12)}." if given else " in place of a dependent equation."))
+    return IllPosed("\n  ".join(lines))
+
+
+def _always_singular(problem: Problem, x: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """The null vectors, if the Jacobian is singular all around a point though each row has a slope."""
+    rng = np.random.default_rng(0)
+    with np.errstate(all="ignore"):
+        for spread in (0.5, 0.2, 0.05):
+            beside = problem.advance(x, spread * rng.standard_normal(len(x)) * problem.sizes(x, 1.0))
+            scaled = Scaled(problem.jacobian(beside), problem.sizes(beside, 1.0))
+            if scaled.regular or not scaled.finite or not (abs(scaled.matrix).sum(axis=1) > 0).all():
+                return None
+    return scaled.null_vectors()
+
+
+def _given(flat: Flat, system: Sorted, rows: list[int]) -> list[str]:
+    """The fixed variables that some equations rest on, the nearest first."""
+    row_for = system.row_for | {v: r for b in system.blocks for v, r in zip(b.iterated, b.residual_rows, strict=True)}
+    variable_of = np.empty(len(system.equations), dtype=int)
+    variable_of[list(row_for.values())] = list(row_for)
+    upstream = matching.reach(matching.dependencies(system.incidence, variable_of), rows)
+    used = [*system.incidence[rows].indices, *system.incidence[upstream].indices]
+    given = set(flat.fixed.tolist()) - set(flat.defaults.tolist())
+    return [system.table.name(v).split("[")[0] for v in used if v in given]

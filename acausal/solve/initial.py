@@ -1,0 +1,164 @@
+"""Finds the states at the start of a phase from whatever is said of it.
+
+The conditions are ranked: the user's, then what the phase before left, then rest, then the parts'
+initial equations. A matching of least rank takes as many as the model leaves open. One that is left
+over must agree with the rest or yield to it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..assemble import matching
+from ..assemble.forms import sort_released
+from ..assemble.table import pattern
+from ..errors import IllPosed, ModelError, SolveError, listing
+from .algebraic import Algebraic
+from .dynamics import Dynamics
+
+
+class Rank(IntEnum):
+    CALL = 1
+    SCHEDULE = 2
+    CARRIED = 3
+    REST = 4
+    EQUATION = 5
+    MISSING = 6
+
+
+class Condition(NamedTuple):
+    value: float
+    rank: Rank
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Which conditions settle the states, and how."""
+
+    algebraic: Algebraic
+    chosen: dict[str, int]  # name -> its variable
+    binding: dict[str, int]  # left over, and must agree
+
+
+class Start(NamedTuple):
+    plan: Plan
+    values: np.ndarray
+
+
+def start(dynamics: Dynamics, values: np.ndarray, conditions: dict[str, Condition], rest: bool, near: np.ndarray | None, tolerance: float) -> Start:
+    """`conditions` are by the name of a scalar variable; those that the model lacks are passed over."""
+    table, flat = dynamics.table, dynamics.flat
+    values, estimate = values.copy(), values.copy() if near is None else np.where(np.isnan(values), near, values)
+    switches, unknown = {d.index for d in flat.discretes}, set(dynamics.reduced.unknown.tolist())
+    offered = {}
+    for name, (value, rank) in sorted(conditions.items(), key=lambda item: -item[1].rank):
+        index = table.find(name)
+        if index is None or not isinstance(index, int):
+            continue
+        source, value = table.source[index], value * table.sign[index]
+        if source in switches:
+            values[source] = value
+        elif source in unknown:
+            offered[name], estimate[source] = (index, rank), value
+        elif rank == Rank.CALL and not np.isclose(values[source], value, rtol=1e-9, atol=0):
+            raise ModelError(
+                f"initial gives {table.show(index, value)}, but {table.name(source)} is fixed at "
+                f"{values[source]:g} for the whole run. Free it, or leave it out of initial."
+            )
+    states = dynamics.selection(estimate).states
+    key = (tuple(sorted(offered.items())), rest, states)
+    plan = dynamics.remember(key, lambda: _plan(dynamics, offered, rest, np.array(states, dtype=int)))
+    for name, index in plan.chosen.items():
+        values[table.source[index]] = table.sign[index] * (conditions[name].value if name in conditions else 0.0)
+    values = plan.algebraic.solve(values, estimate, lambda found: _undefined(plan.algebraic, found))
+    solved = plan.algebraic.system.unknown
+    values[solved] = plan.algebraic.read(solved, values)
+    _require_agreement(plan, conditions, values, tolerance)
+    return Start(plan, values)
+
+
+def _plan(dynamics: Dynamics, offered: dict[str, tuple[int, Rank]], rest: bool, states: np.ndarray) -> Plan:
+    table, flat, unknown = dynamics.table, dynamics.flat, dynamics.reduced.unknown
+    if rest:
+        # The mass in a closed loop is at rest by itself, and says nothing of how much there is.
+        idle = {table.source[loop.masses[0]] for loop in flat.loops if loop.masses}
+        rates = [int(table.derivative[state]) for state in states if state not in idle]
+        offered = {table.name(rate): (rate, Rank.REST) for rate in rates} | offered
+    names = list(offered)
+    sources = table.source[[offered[name][0] for name in names]]
+    single = np.concatenate([sources, states]).astype(int)
+    model = table.incidence(flat.equations.residuals)
+    stacked = [model, table.incidence(flat.initial.residuals), pattern(np.arange(len(single)), single, (len(single), len(table)))]
+    ranks = [0] * len(flat.equations) + [Rank.EQUATION] * len(flat.initial) + [offered[name][1] for name in names] + [Rank.MISSING] * len(states)
+    cost = 2.0 * np.array(ranks)
+    first = len(flat.equations) + len(flat.initial)
+    cost[first : first + len(names)] += ~np.isin(sources, states)
+    rows = matching.cheapest_rows(sparse.csr_array(sparse.vstack(stacked))[:, unknown], cost)
+
+    missing = [int(states[row - first - len(names)]) for row in rows if row >= first + len(names)]
+    if missing:
+        raise _missing(dynamics, missing)
+    chosen = {names[row - first]: offered[names[row - first]][0] for row in rows if row >= first}
+    open_to_choice = set(unknown[matching.surplus(sparse.csr_array(model[:, unknown].T))[0]].tolist())
+    stored = set(flat.carried.tolist())
+    binding = {
+        name: index
+        for name, (index, rank) in offered.items()
+        if name not in chosen
+        and (rank == Rank.CALL or (rank < Rank.REST and index in stored and table.source[index] in open_to_choice))
+        and not (rank == Rank.SCHEDULE and any(offered[other][1] == Rank.CALL for other in chosen))
+    }
+    equations = flat.equations + flat.initial.take(row - len(flat.equations) for row in rows if len(flat.equations) <= row < first)
+    given = table.source[list(chosen.values())]
+    wanted = None if len(dynamics.selector.rows) else np.union1d(states, table.source[list(binding.values())])
+    flat = replace(flat, equations=equations, fixed=np.append(flat.fixed, given))
+    system = sort_released(flat, np.setdiff1d(unknown, given), wanted)
+    return Plan(Algebraic(flat, replace(system, checks=[])), chosen, binding)
+
+
+def _missing(dynamics: Dynamics, states: list[int]) -> ModelError:
+    table, flat = dynamics.table, dynamics.flat
+    names = []
+    for state in states:
+        inside = [state]
+        if table.name(state).startswith("("):  # an expression under der
+            incidence = table.incidence(flat.equations.residuals)
+            row = next(r for r in incidence[:, [state]].nonzero()[0] if flat.equations.labels[r].name.startswith("argument of der"))
+            inside = [v for v in incidence[[row]].indices if v != state and v in dynamics.reduced.unknown]
+        names += [table.name(v).split("[")[0] for v in inside]
+    return ModelError(
+        f"Initial values are missing for {listing(names, 12)}.\n"
+        f'  Give them, or others that determine them: initial={{"{names[0]}": ...}}. To start at rest, give initial="steady".'
+    )
+
+
+def _undefined(algebraic: Algebraic, values: np.ndarray) -> SolveError | None:
+    system = algebraic.system
+    needed = system.unknown[algebraic.table.derivative[system.unknown] >= 0]
+    bad = needed[~np.isfinite(algebraic.read(needed, values))]
+    if len(bad):
+        return IllPosed(f"The initial values do not determine {listing(map(system.table.name, bad))}. Give those directly.")
+    return None
+
+
+def _require_agreement(plan: Plan, conditions: dict[str, Condition], values: np.ndarray, tolerance: float) -> None:
+    table, system = plan.algebraic.table, plan.algebraic.system
+    for name, index in plan.binding.items():
+        source, given = table.source[index], conditions[name].value
+        found = values[source] * table.sign[index]
+        if not abs(found - given) <= max(1e-6, 10 * tolerance) * max(abs(given), 1e-2 * table.typical[source]):
+            inputs = {source, *table.used_by(system.express(table.symbols[source])).tolist()}
+            if not inputs.isdisjoint(system.iterated):
+                inputs |= set(table.used_by(system.residuals).tolist())
+            others = [other for other, i in plan.chosen.items() if table.source[i] in inputs]
+            origin = "the phase before left" if conditions[name].rank == Rank.CARRIED else "initial gives"
+            raise ModelError(
+                f"Initial values conflict: {origin} {table.show(index, given)}, but the equations make it "
+                f"{found:.6g}{' from ' + listing(others) if others else ''}.\n"
+                "  Give only one of them, or put a part between them that lets them differ."
+            )

@@ -1,0 +1,89 @@
+"""Refuses a solution that is not finite, is out of bounds, or fails a check of a part or a fluid."""
+
+from __future__ import annotations
+
+import warnings
+
+import casadi as ca
+import numpy as np
+
+from ..assemble.sorting import Sorted
+from ..assemble.table import row_of, stack
+from ..errors import IllPosed, SolveError
+from .compiled import Compiled
+
+
+class Judge:
+    def __init__(self, system: Sorted) -> None:
+        self.system, self.table = system, system.table
+        table, needed = self.table, set(system.needed.tolist())
+        bounded = np.isfinite(table.bounds).any(axis=0)
+        # A variable that is computed only when read is worth no extra fluid states here.
+        lazy = [v for v, row in system.row_for.items() if bounded[v] and v not in needed and _is_plain(system, row)]
+        self.variables = np.array([*system.iterated, *(v for v in system.formulas if v in needed), *lazy], dtype=int)
+        self.required = np.isin(self.variables, system.needed)
+        margins = stack([check.margin for check in system.checks])
+        self.evaluate = Compiled(table, system.express(stack([table.take(self.variables), margins])), merge=True)
+        self.warnings = np.array([check.warning for check in system.checks], dtype=bool)
+
+    def verdict(self, values: np.ndarray, slack: float, warn: bool = True) -> tuple[int, SolveError] | None:
+        """The first row of `values` that is refused and why, if any is."""
+        found, margins = np.split(self.evaluate(values), [len(self.variables)], axis=1)
+        undefined = ~np.isfinite(found) & self.required
+        outside = outside_bounds(found, self.table.bounds[:, self.variables], self.table.typical[self.variables], slack)
+        failed = margins < -slack
+        refused = np.flatnonzero(undefined.any(axis=1) | outside.any(axis=1) | (failed & ~self.warnings).any(axis=1))
+        if not len(refused):
+            for k in np.flatnonzero(failed.any(axis=0) & warn):
+                warnings.warn(self.system.checks[k].complaint, stacklevel=2)
+            return None
+        row = int(refused[0])
+        checks = [self.system.checks[k] for k in np.flatnonzero(failed[row] & ~self.warnings)]
+        if undefined[row].any() and not any(check.ill_posed for check in checks):
+            return row, self._undefined(int(self.variables[undefined[row].argmax()]), values[row])
+        lines = [f"{check.complaint}.{self.show(check.shown, values[row])}" for check in checks]
+        lines += [self._outside(int(self.variables[k]), found[row, k]) for k in np.flatnonzero(outside[row])]
+        kind = IllPosed if any(check.ill_posed for check in checks) else SolveError
+        return row, kind("The solution is not physical.\n  " + "\n  ".join(lines[:5]))
+
+    def show(self, variables: tuple[int, ...], values: np.ndarray) -> str:
+        if not variables:
+            return ""
+        found = Compiled(self.table, self.system.express(self.table.take(variables)))(values)
+        return f" ({', '.join(map(self.table.show, variables, found))})"
+
+    def _undefined(self, variable: int, values: np.ndarray) -> SolveError:
+        system, name = self.system, self.table.name(variable)
+        if variable not in system.row_for:
+            return SolveError(f"{name} has no finite value. Check what is fixed around it.")
+        row = system.row_for[variable]
+        others = tuple(v for v in row_of(system.incidence, row).tolist() if v != variable)[:6]
+        slope = system.express(ca.SX(system.linearity.coefficients[row, variable]))
+        where = f"The equation {system.equations.labels[row]}"
+        if Compiled(self.table, slope)(values)[0] == 0:
+            return IllPosed(
+                f"{where} cannot determine {name}, whose coefficient is zero here{self.show(others, values)}.\n"
+                "  Change the value that is zero, or fix that variable and free another."
+            )
+        return SolveError(
+            f"{where} has no finite value for {name}{self.show(others, values)}.\n"
+            "  Look for a division by zero, or the root or logarithm of a negative number."
+        )
+
+    def _outside(self, variable: int, value: float) -> str:
+        table = self.table
+        members = np.flatnonzero(table.source == variable)
+        own, (lower, upper) = value * table.sign[members], table.declared_bounds[:, members]
+        k = int(np.argmax(np.maximum(lower - own, own - upper)))
+        limit = f"below its lower bound, {lower[k]:g}" if own[k] < lower[k] else f"above its upper bound, {upper[k]:g}"
+        return f"{table.show(members[k], own[k])} is {limit}. Check the values fixed around it."
+
+
+def outside_bounds(values: np.ndarray, bounds: np.ndarray, typical: np.ndarray, slack: float) -> np.ndarray:
+    allowance = slack * np.maximum(typical, np.abs(np.nan_to_num(values, posinf=0, neginf=0)))
+    return (values < bounds[0] - allowance) | (values > bounds[1] + allowance)
+
+
+def _is_plain(system: Sorted, row: int) -> bool:
+    f = ca.Function("scan", [], [system.equations.residuals[row]], {"allow_free": True})
+    return not f.get_function()

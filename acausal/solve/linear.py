@@ -1,0 +1,66 @@
+"""Linear solves with a square Jacobian, dense or sparse, whose rows and columns have any units."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import splu
+
+_SINGULAR = 1e-13
+
+
+class Scaled:
+    """A Jacobian with its columns scaled by the variables' sizes, and then each row to a length of one."""
+
+    def __init__(self, matrix: Any, sizes: np.ndarray) -> None:
+        self.sizes = sizes
+        self.rows = abs(matrix) @ sizes
+        self.finite = bool(np.isfinite(self.rows).all())
+        self.rows[~(self.rows > 0)] = 1.0
+        self.matrix = matrix * sizes / self.rows[:, None] if isinstance(matrix, np.ndarray) else (
+            sparse.csc_array(sparse.diags_array(1 / self.rows) @ matrix @ sparse.diags_array(sizes))
+        )
+        self.factors: Any = None
+        self.regular = self.finite and self._factorise()
+
+    def _factorise(self) -> bool:
+        if isinstance(self.matrix, np.ndarray):
+            lu, order, _ = linalg.lapack.dgetrf(self.matrix)
+            self.factors, pivots = (lu, order), np.abs(lu.diagonal())
+            lengths = np.abs(self.matrix).sum(axis=0)
+        else:
+            try:
+                self.factors = splu(self.matrix)
+            except RuntimeError:
+                return False
+            pivots, lengths = np.abs(self.factors.U.diagonal())[self.factors.perm_c], abs(self.matrix).sum(axis=0)
+        return bool((pivots > _SINGULAR * lengths).all())
+
+    def solve(self, right: np.ndarray) -> np.ndarray:
+        """The scaled step that cancels a residual, or each column of a matrix of them."""
+        right = (right.T / self.rows).T
+        if isinstance(self.matrix, np.ndarray):
+            return -linalg.lapack.dgetrs(*self.factors, right)[0]
+        return -self.factors.solve(right)
+
+    def damped(self, right: np.ndarray, damping: float) -> np.ndarray:
+        """The scaled Levenberg-Marquardt step, which exists even if the matrix is singular."""
+        gradient, normal = self.matrix.T @ (right / self.rows), self.matrix.T @ self.matrix
+        if isinstance(normal, np.ndarray):
+            return -np.linalg.solve(normal + damping * np.eye(len(right)), gradient)
+        return -splu(sparse.csc_array(normal + damping * sparse.eye_array(len(right)))).solve(gradient)
+
+    def null_vectors(self) -> tuple[np.ndarray, np.ndarray]:
+        """A combination of rows, and one of scaled columns, that come nearest to vanishing."""
+        rng = np.random.default_rng(0)
+        found = []
+        for matrix in (sparse.csc_array(self.matrix.T), sparse.csc_array(self.matrix)):
+            factors = splu(sparse.csc_array(matrix.T @ matrix + 1e-13 * sparse.eye_array(matrix.shape[0])))
+            vector = rng.uniform(1, 2, matrix.shape[0])
+            for _ in range(4):
+                vector = factors.solve(vector)
+                vector /= np.abs(vector).max()
+            found.append(vector)
+        return found[0], found[1]

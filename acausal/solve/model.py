@@ -1,0 +1,47 @@
+"""A system's structure, compiled as far as it has been needed. Values come with each call."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ..assemble.events import guard_of
+from ..assemble.forms import assemble
+from ..assemble.table import stack, substitute
+from ..errors import ModelError
+from ..model.blueprint import Blueprint
+from ..model.expressions import Expression
+from .dynamics import Dynamics, Memo
+from .phase import Until
+from .steady import Steady
+
+
+class Model(Memo):
+    def __init__(self, blueprint: Blueprint) -> None:
+        self.flat = assemble(blueprint)
+
+    @cached_property
+    def steady(self) -> Steady:
+        return Steady(self.flat)
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self.flat)
+
+    def until(self, condition: Expression, what: str) -> Until:
+        """A condition in a system's symbols, in those of this model."""
+
+        def build() -> tuple[Expression, Until]:
+            table = self.dynamics.table
+            old = list(condition.symbols.values())
+            new = [table.take(table.indices(path)) for path in condition.symbols]
+            for symbol, argument in condition.derivatives:
+                argument = substitute(argument, stack(old), stack(new))
+                plain = table.used_by(argument) if argument.is_valid_input() else []
+                rates = table.derivative[table.source[plain]]
+                if not len(plain) or (rates < 0).any():
+                    raise ModelError(f'{what} has a der of something other than a state. Name it first: define("rate", der(...)).')
+                old, new = [*old, symbol], [*new, table.take(rates) * table.sign[plain]]
+            value = substitute(condition.value, stack(old), stack(new))
+            return condition, Until(value, guard_of(value, what))
+
+        return self.remember(condition.value.element_hash(), build)[1]

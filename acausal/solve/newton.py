@@ -1,0 +1,147 @@
+"""Iterations for a square system of equations within bounds.
+
+`newton` is damped by the natural monotonicity test of Deuflhard, Newton Methods for Nonlinear
+Problems (2004), which does not depend on how the equations are scaled. `descend` and `homotopy`
+are slower, and reach from further away.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .linear import Scaled
+
+TOLERANCE = 1e-10
+_NOISE = 1e-6  # a step this small that does not help is lost in rounding
+
+
+@dataclass(frozen=True)
+class Problem:
+    residual: Callable[[np.ndarray], np.ndarray]
+    jacobian: Callable[[np.ndarray], Any]
+    lower: np.ndarray
+    upper: np.ndarray
+    typical: np.ndarray
+
+    def sizes(self, x: np.ndarray, floor: float = 1e-3) -> np.ndarray:
+        """What a change in each variable is measured against. Beside a bound, that is the distance to it."""
+        room = np.minimum(x - self.lower, self.upper - x)
+        return np.maximum(np.abs(x), np.minimum(floor * self.typical, np.where(room > 0, room, np.inf)))
+
+    def advance(self, x: np.ndarray, step: np.ndarray) -> np.ndarray:
+        """x + step, except that a variable which would come near a bound closes in on it geometrically."""
+        bound = np.where(step < 0, self.lower, self.upper)
+        left = 1 - step / (bound - x)  # the share of the distance that would remain
+        near = left < 0.1
+        if not near.any():
+            return x + step
+        share = np.where(np.abs(left) < 1e-13, 0.0, np.maximum(0.1 * np.exp(left - 0.1), 1e-4))
+        return np.where(near, bound - share * (bound - x), x + step)
+
+
+class Outcome(NamedTuple):
+    x: np.ndarray
+    converged: bool
+    singular: bool = False
+
+
+def newton(problem: Problem, x: np.ndarray, iterations: int = 60, tolerance: float = TOLERANCE) -> Outcome:
+    with np.errstate(all="ignore"):
+        return _newton(problem, x, iterations, tolerance)
+
+
+def _newton(problem: Problem, x: np.ndarray, iterations: int, tolerance: float) -> Outcome:
+    r, length, polished = problem.residual(x), 1.0, 0
+    for _ in range(iterations):
+        if not np.isfinite(r).all():
+            break
+        matrix = problem.jacobian(x)
+        scaled = Scaled(matrix, problem.sizes(x))
+        if not scaled.finite:
+            return Outcome(x, not r.any())
+        misfit = np.abs(r / scaled.rows).max()
+        if not scaled.regular and misfit < tolerance:
+            return Outcome(x, True, singular=True)
+        solve = scaled.solve if scaled.regular else lambda r, s=scaled: s.damped(r, 1e-12)  # type: ignore[misc]
+        step = solve(r)
+        size = np.abs(step).max()
+        if scaled.regular and (size < tolerance or misfit < 1e-15):
+            # A variable may be small beside its typical size and still matter: go on while that pays.
+            polished += 1
+            x, exact = problem.advance(x, step * scaled.sizes), np.abs(r) <= 1e3 * tolerance * (abs(matrix) @ np.abs(x))
+            if exact.all() or polished > 8:
+                return Outcome(x, True)
+            r = problem.residual(x)
+            continue
+        measure = scaled.sizes / problem.sizes(x, 1.0)
+        before, length = np.linalg.norm(step * measure), min(1.0, 4 * length)
+        while True:
+            trial = problem.advance(x, length * step * scaled.sizes)
+            r_trial = problem.residual(trial)
+            if np.linalg.norm(solve(r_trial) * measure) < (1 - 1e-3 * length) * before:
+                break
+            if np.abs(r_trial / scaled.rows).max() < (1 - length / 4) * misfit:
+                break
+            if scaled.regular and size < _NOISE and misfit < 1e-8:
+                return Outcome(x, True)
+            length *= 0.4
+            if length < 1e-6:
+                return Outcome(x, False)
+        x, r = trial, r_trial
+    return Outcome(x, polished > 0 and bool(np.isfinite(r).all()))
+
+
+def descend(problem: Problem, x: np.ndarray, iterations: int = 60) -> Outcome:
+    """Levenberg-Marquardt on the scaled residuals, then Newton."""
+    damping = 1e-3
+    with np.errstate(all="ignore"):
+        r = problem.residual(x)
+        for _ in range(iterations):
+            scaled = Scaled(problem.jacobian(x), problem.sizes(x, 1.0))
+            before = np.linalg.norm(r / scaled.rows)
+            if not scaled.finite or not before > 1e-7:
+                break
+            while damping < 1e4:
+                trial = problem.advance(x, scaled.damped(r, damping) * scaled.sizes)
+                r_trial = problem.residual(trial)
+                after = np.linalg.norm(r_trial / scaled.rows)
+                if after < before:
+                    break
+                damping *= 5
+            else:
+                break
+            x, r, damping = trial, r_trial, max(damping / 6, 1e-12)
+            if after > 0.999 * before and damping < 1e-8:
+                break
+    outcome = newton(problem, x, 30)
+    return outcome if outcome.converged else Outcome(x, False)
+
+
+def follow(family: Callable[[float], Problem], x: np.ndarray, tries: int = 40) -> Outcome:
+    """Carry a solution of `family(0)` over to `family(1)`."""
+    reached, stride, slope = 0.0, 0.25, np.zeros_like(x)
+    for _ in range(tries):
+        goal = min(1.0, reached + stride)
+        problem = family(goal)
+        with np.errstate(all="ignore"):
+            start = problem.advance(x, slope * (goal - reached))
+        outcome = newton(problem, start, 12, TOLERANCE if goal == 1 else 1e-5)
+        if outcome.converged and goal == 1:
+            return outcome
+        if outcome.converged:
+            slope, x, reached, stride = (outcome.x - x) / (goal - reached), outcome.x, goal, 1.8 * stride
+        elif (stride := (goal - reached) / 3) < 1e-3:
+            break
+    return Outcome(x, False)
+
+
+def homotopy(problem: Problem, x: np.ndarray) -> Outcome:
+    """Shrink the residual of the start to zero."""
+    offset = problem.residual(x)
+    if not np.isfinite(offset).all():
+        return Outcome(x, False)
+    return follow(lambda done: replace(problem, residual=lambda x: problem.residual(x) - (1 - done) * offset), x, 25)

@@ -1,0 +1,41 @@
+"""The root of one equation in one variable, from a poor start and without derivatives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+
+def root(f: Callable[[float], float], start: float, size: float, lower: float, upper: float) -> float:
+    """A root near `start` within the bounds, or NaN. Widens a bracket both ways, then closes it."""
+    first = f(start)
+    if first == 0:
+        return start
+    ends = {-1: (start, first), 1: (start, first)}
+    for k in range(26):
+        stride = 0.03 * size * (2.0**k if k < 12 else 2.0**12 * 8.0 ** (k - 12))
+        for side, bound in ((1, upper), (-1, lower)):
+            a, fa = ends[side]
+            b = start + side * stride
+            if side * (bound - b) < 0.3 * side * (bound - a):
+                b = bound + 0.3 * (a - bound)
+            fb = f(b)
+            if fa * fb <= 0 and not math.isnan(found := _close(f, a, fa, b, fb)):
+                return found
+            ends[side] = b, fb
+    return math.nan
+
+
+def _close(f: Callable[[float], float], a: float, fa: float, b: float, fb: float) -> float:
+    """The Illinois method. NaN if the sign changes at a jump or a pole."""
+    reference = max(abs(fa), abs(fb))
+    for _ in range(60):
+        if abs(fb) <= 1e-9 * reference:
+            return b
+        c = b - fb * (b - a) / (fb - fa)
+        fc = f(c)
+        if not math.isfinite(fc) or c == b:
+            break
+        a, fa = (b, fb) if fc * fb < 0 else (a, fa / 2)
+        b, fb = c, fc
+    return b if abs(fb) <= 1e-4 * reference else math.nan

@@ -1,0 +1,92 @@
+"""Runs phases one after another, and hands the states from each to the next by name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..assemble.table import TIME_INDEX
+from ..errors import AcausalError, ModelError
+from .dynamics import Dynamics
+from .initial import Condition, Rank, start
+from .inputs import Inputs
+from .phase import PhaseRun, Until
+from .record import PhaseRecord
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A phase with all its values settled."""
+
+    name: str
+    dynamics: Dynamics
+    inputs: Inputs
+    duration: float
+    until: Until | None
+
+
+@dataclass
+class Sequencer:
+    stages: Sequence[Stage]
+    conditions: dict[str, Condition]
+    rest: bool
+    tolerance: float
+    times: np.ndarray | None = None
+    progress: Callable[[int, str], None] | None = None
+    time: float = 0.0
+    records: list[PhaseRecord] = field(default_factory=list)
+    previous: dict[str, PhaseRecord] = field(default_factory=dict)  # each phase's last run, to start near
+
+    def __post_init__(self) -> None:
+        self.carried = carried_names(self.stages)
+
+    def cycle(self, number: int) -> None:
+        for stage in self.stages:
+            self._phase(stage, number)
+            if self.progress is not None:
+                self.progress(number, stage.name)
+
+    def _phase(self, stage: Stage, cycle: int) -> None:
+        table, before = stage.dynamics.table, self.previous.get(stage.name)
+        near = None if before is None else before.stretches[0].first
+        expected = None if before is None or before.ended != "until" else before.span[1] - before.span[0]
+        record, run = None, None
+        try:
+            first = start(stage.dynamics, stage.inputs.at(self.time), self.conditions, self.rest and before is None, near, self.tolerance)
+            held = {name: c.value for name, c in self.conditions.items() if name in self.carried and table.find(name) is None}
+            record = PhaseRecord(stage.name, cycle, first, held)
+            run = PhaseRun(record, stage.dynamics, stage.inputs, stage.duration, stage.until, self.times, self.tolerance)
+            run.run(near, expected)
+        except AcausalError as error:
+            where = f" in phase '{stage.name}' of cycle {cycle + 1}" if stage.name else ""
+            if where or not isinstance(error, ModelError):
+                error.args = (f"At t = {self.time if run is None else run.now:.6g} s{where}: {error}",)
+            raise
+        finally:
+            if record is not None and record.stretches:
+                self.records.append(record)
+        self.previous[stage.name], stretch = record, record.stretches[-1]
+        self.time = float(stretch.last[TIME_INDEX])
+        own = {name: index for name in self.carried if isinstance(index := table.find(name), int)}
+        final = stretch.mode.algebraic.read(np.array(list(own.values()), dtype=int), stretch.last)
+        waiting = {name: condition for name, condition in self.conditions.items() if table.find(name) is None}
+        self.conditions = waiting | {name: Condition(v, Rank.CARRIED) for name, v in zip(own, final.tolist(), strict=True) if np.isfinite(v)}
+
+
+def carried_names(stages: Sequence[Stage]) -> dict[str, None]:
+    """Every variable that is under a `der`, or a switch, in some phase that does not fix it."""
+    names: dict[str, None] = {}
+    sizes: dict[str, tuple[int, str]] = {}
+    for stage in stages:
+        flat, table = stage.dynamics.flat, stage.dynamics.table
+        own = [table.name(i) for i in flat.carried[~np.isin(table.source[flat.carried], flat.fixed)]]
+        names |= dict.fromkeys(name for name in own if "(a function" not in name)
+    for stage in stages:
+        for path in {name.split("[")[0] for name in names} & set(stage.dynamics.table.slots):
+            size = np.size(stage.dynamics.table.slots[path])
+            other, phase = sizes.setdefault(path, (size, stage.name))
+            if other != size:
+                raise ModelError(f"{path} has {other} values in phase '{phase}' and {size} in '{stage.name}'. Give it one size.")
+    return names

@@ -1,0 +1,32 @@
+"""The steady state of a model. Each solve starts from the one before."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..assemble.flat import Flat
+from ..assemble.forms import steady_form
+from ..errors import SolveError
+from .algebraic import Algebraic
+from .judge import Judge
+from .switching import Switching
+
+SLACK = 1e-7
+
+
+class Steady:
+    def __init__(self, flat: Flat) -> None:
+        self.flat, system = steady_form(flat)
+        self.algebraic, self.judge = Algebraic(self.flat, system), Judge(system)
+        self.switching = Switching(self.algebraic, [d for d in self.flat.discretes if d.memoryless is None])
+        self._rates = np.flatnonzero(flat.table.primitive >= 0)
+        self._last: np.ndarray | None = None
+
+    def solve(self, values: np.ndarray) -> np.ndarray:
+        values[self._rates] = 0.0
+        self._last = self.switching.settle(values, self._last, self._objection)
+        return self._last
+
+    def _objection(self, values: np.ndarray) -> SolveError | None:
+        verdict = self.judge.verdict(values[None], SLACK)
+        return None if verdict is None else verdict[1]

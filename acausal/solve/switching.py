@@ -1,0 +1,61 @@
+"""Brings the discrete variables into agreement with their conditions at one instant."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ..assemble.flat import Discrete
+from ..assemble.table import stack
+from ..errors import SolveError, listing
+from .algebraic import Algebraic, Objection
+from .compiled import Compiled
+
+
+class Switching:
+    def __init__(self, algebraic: Algebraic, discretes: list[Discrete]) -> None:
+        self.algebraic, self.discretes = algebraic, discretes
+        self.indices = np.array([d.index for d in discretes], dtype=int)
+        express, table = algebraic.system.express, algebraic.table
+        self.guards = Compiled(table, express(stack([d.guard for d in discretes])))
+        self.following = Compiled(table, express(stack([d.following for d in discretes])))
+
+    def flip(self, values: np.ndarray, which: np.ndarray) -> np.ndarray:
+        values = values.copy()
+        values[self.indices[which]] = self.following(values)[which]
+        return values
+
+    def settle(
+        self, values: np.ndarray, near: np.ndarray | None, objection: Objection, noise: np.ndarray | float = 0.0, keep: Collection[int] = ()
+    ) -> np.ndarray:
+        """Solve, and change each switch whose guard is above the noise, except those to `keep`, until none is."""
+        if not self.discretes:
+            return self.algebraic.solve(values, near, objection)
+
+        def pending(values: np.ndarray) -> np.ndarray:
+            return np.setdiff1d(np.flatnonzero(self.guards(values) > noise), list(keep)).astype(int)
+
+        seen: set[bytes] = set()
+        failure, untried = None, [k for k, d in enumerate(self.discretes[:8]) if d.memoryless is None and k not in keep]
+        changing = np.empty(0, dtype=int)
+        while values[self.indices].tobytes() not in seen and len(seen) < 100:
+            seen.add(values[self.indices].tobytes())
+            try:
+                values = near = self.algebraic.solve(values, near, lambda v: None if len(pending(v)) else objection(v))
+            except SolveError as error:  # A valve that starts shut may be all that is wrong.
+                failure = failure or error
+                if not untried:
+                    raise failure from None
+                values = values.copy()
+                switch = self.indices[untried.pop(0)]
+                values[switch] = 1 - values[switch]
+                continue
+            changing = pending(values)
+            if not len(changing):
+                return values
+            values = self.flip(values, changing)
+        raise failure or SolveError(
+            f"No setting of {listing(self.discretes[k].description for k in changing)} agrees with its own "
+            "conditions: each calls for the other. Simulate it in time, give it hysteresis, or fix it."
+        )

@@ -1,0 +1,126 @@
+"""`System`: parts, connections and what is known."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import casadi as ca
+
+from .errors import ModelError
+from .media import as_medium
+from .model.blueprint import Blueprint, require_name
+from .model.component import Component
+from .model.expressions import TIME, Expression
+from .results.result import Result
+from .results.run import Run
+from .solve.inputs import Inputs
+from .solve.model import Model
+
+
+class System:
+    """A plant. Its parts are components or other systems, and it keeps copies of them.
+
+    A dotted path names every variable, and `system[path]` is its symbol.
+    """
+
+    def __init__(self, /, **parts: Component | System) -> None:
+        self._blueprint = Blueprint()
+        self._compiled: Model | None = None
+        for name, part in parts.items():
+            require_name(name, "part")
+            if isinstance(part, System):
+                self._blueprint.add_blueprint(name, part._blueprint)
+            elif isinstance(part, Component):
+                self._blueprint.add_component(name, part)
+            else:
+                remedy = f" Write {name}={part.__name__}()." if isinstance(part, type) else ""
+                raise ModelError(f"The part {name!r} must be a Component or a System, not {part!r}.{remedy}")
+
+    def __getitem__(self, path: str) -> ca.SX:
+        return self._blueprint.symbol(path)
+
+    @property
+    def time(self) -> ca.SX:
+        """The time since the run began."""
+        return self._blueprint.symbol(TIME)
+
+    def connect(self, *ports: str, fluid: Any = None) -> None:
+        """Join ports in one node: across variables are equal, through variables sum to zero, streams mix."""
+        self._join([ports], fluid)
+
+    def chain(self, *parts: str, fluid: Any = None) -> None:
+        """Join each outlet to the next inlet. A part may be a side, and the first or last a port."""
+        self._join(self._blueprint.links(parts), fluid)
+
+    def fix(self, values: Mapping[str, Any]) -> None:
+        """Say what is known: a number, a text or quantity with a unit, a Series, or an expression."""
+        blueprint = self._blueprint
+        checked = {path: blueprint.specification(path, value) for path, value in _mapping(values, "fix").items() if value is not None}
+        self.free(*(path for path in values if path not in checked))
+        for path, value in checked.items():
+            if path in blueprint.defaults or not self._is_input(path) or isinstance(value, Expression):
+                self._compiled = None
+            blueprint.fixed[path] = value
+            blueprint.defaults.discard(path)
+
+    def free(self, *paths: str) -> None:
+        """Make variables unknown again."""
+        for path in paths:
+            self._blueprint.declared(path)
+        for path in paths:
+            self._blueprint.defaults.discard(path)
+            if self._blueprint.fixed.pop(path, None) is not None:
+                self._compiled = None
+
+    def define(self, name: str, value: Any, unit: str = "") -> None:
+        """Add a variable: fixed if `value` is a number, computed if it is an expression."""
+        self._blueprint.define(name, value, unit)
+        self._compiled = None
+
+    def solve(self, values: Mapping[str, Any] | None = None) -> Result:
+        """The steady state, with every `der` and the time at zero. `values` hold for this call only."""
+        steady = self._model.steady
+        return Result(steady, steady.solve(Inputs(steady.flat, self._fixed(values)).at(0.0)))
+
+    def simulate(
+        self, duration: Any, values: Mapping[str, Any] | None = None, *, initial: Any = None, times: Any = None, tolerance: float = 1e-8, start: Any = None
+    ) -> Run:
+        """A run in time. The arguments are those of `Schedule.simulate`."""
+        from .schedule import Phase, Schedule
+
+        schedule = Schedule([Phase._unnamed(self, duration)])
+        return schedule.simulate(values, initial=initial, times=times, tolerance=tolerance, start=start)
+
+    @property
+    def _model(self) -> Model:
+        if self._compiled is None:
+            self._compiled = Model(self._blueprint)
+        return self._compiled
+
+    def _join(self, nodes: list[Any], fluid: Any) -> None:
+        medium = None if fluid is None else as_medium(fluid)
+        self._blueprint.connections += [self._blueprint.connection(ports, medium) for ports in nodes]
+        self._compiled = None
+
+    def _is_input(self, path: str) -> bool:
+        return path in self._blueprint.fixed and not isinstance(self._blueprint.fixed[path], Expression)
+
+    def _require_input(self, path: str) -> None:
+        self._blueprint.declared(path)
+        if not self._is_input(path):
+            raise ModelError(f"{path} is not fixed to a value, so it cannot be set here. Fix it first, and free another.")
+
+    def _fixed(self, values: Mapping[str, Any] | None) -> dict[str, Any]:
+        """The fixed values, with some replaced."""
+        fixed = dict(self._blueprint.fixed)
+        for path, value in _mapping(values, "values").items():
+            self._require_input(path)
+            fixed[path] = self._blueprint.value(path, value)
+        return fixed
+
+
+def _mapping(values: Any, what: str) -> Mapping[str, Any]:
+    if values is not None and not hasattr(values, "items"):
+        raise ModelError(f'{what} takes a dict by path, such as {{"pump.m": 20}}, not {values!r}.')
+    return {} if values is None else dict(values.items())
