@@ -1,0 +1,17 @@
+"""The library of parts. It uses only the public names of `acausal`, as a user's own parts do."""
+
+from .boundaries import Sink, Source
+from .coils import AirCoil, FinnedCoil
+from .concrete_store import ConcreteStore
+from .drives import Generator, Motor
+from .exchangers import ClosedFeedHeater, CrossFlowExchanger, HeatExchanger, ParallelFlowExchanger
+from .heaters import ElectricHeater, Heater
+from .machines import Compressor, Pump, Turbine
+from .pipes import HeatedPipe, Pipe
+from .thermal import Conductor, HeatSource, ThermalMass
+from .valves import CheckValve, ControlValve, Valve
+from .vessels import FlashTank, OpenFeedHeater
+
+__all__ = [
+    "AirCoil", "CheckValve", "ClosedFeedHeater", "Compressor", "ConcreteStore", "Conductor", "ControlValve", "CrossFlowExchanger", "ElectricHeater", "FinnedCoil", "FlashTank", "Generator", "HeatExchanger", "HeatSource", "HeatedPipe", "Heater", "Motor", "OpenFeedHeater", "ParallelFlowExchanger", "Pipe", "Pump", "Sink", "Source", "ThermalMass", "Turbine", "Valve",
+]

@@ -1,0 +1,42 @@
+"""Where fluid enters and leaves a plant."""
+
+from acausal import Component, Equations, FluidPort, FluidState, Variable
+
+
+class Source(Component):
+    """Delivers fluid at `p` and `T`, and takes up whatever flows back."""
+
+    outlet = FluidPort()
+    supply = FluidState()
+    m = Variable("kg/s", "mass flow out of the source")
+    p = Variable("Pa", "pressure", bounds=(0, None))
+    T = Variable("K", "temperature of the fluid delivered", bounds=(0, None))
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def equations(self) -> Equations:
+        return {
+            "flow": self.m + self.outlet.m,
+            "pressure": [self.outlet.p - self.p, self.supply.p - self.p],
+            "temperature": self.supply.T - self.T,
+            "outflow": self.outlet.h_out - self.supply.h,
+            "entropy": self.entropy_generation,
+        }
+
+
+class Sink(Component):
+    """Takes up fluid at `p`. Fluid can flow back out of it only if `T` is fixed."""
+
+    inlet = FluidPort()
+    m = Variable("kg/s", "mass flow into the sink")
+    p = Variable("Pa", "pressure", bounds=(0, None))
+    T = Variable("K", "temperature of backflow; if not fixed, that of the fluid arriving", bounds=(0, None))
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def equations(self) -> Equations:
+        backflow = self.inlet.h_out - self.fluid.state(p=self.p, T=self.T).h
+        return {
+            "flow": self.m - self.inlet.m,
+            "pressure": self.inlet.p - self.p,
+            "temperature": backflow if self.is_fixed("T") else self.T - self.inlet.T,
+            "entropy": self.entropy_generation,
+        }

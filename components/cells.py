@@ -1,0 +1,64 @@
+"""A stream that holds no fluid, along a row of wall cells: second order, and free of overshoot.
+
+The fluid has an enthalpy at each face between cells. In a cell, the wall's temperature is a line with
+a limited slope. The difference between wall and fluid then relaxes exponentially, and its mean is
+a weighted mean of its values at the two faces: even weights if the cell's NTU is small, all on the
+leaving face if it is large. So the scheme holds down to standstill, where the plain mean overshoots.
+"""
+
+from typing import Any
+
+import casadi as ca
+
+from .streams import TRICKLE
+
+
+def ends(stream: Any, h: Any) -> list[Any]:
+    """The residuals that tie the faces' enthalpies to a reversible stream."""
+    return [
+        ca.if_else(stream.forward, h[0], h[-1]) - stream.upstream.h,
+        ca.if_else(stream.forward, h[-1], h[0]) - stream.downstream.h,
+    ]
+
+
+def uptake(stream: Any, h: Any) -> Any:
+    """The heat that the fluid gains in each cell, whichever way it flows."""
+    return (stream.m + ca.if_else(stream.forward, TRICKLE, -TRICKLE)) * (h[1:] - h[:-1])
+
+
+def mean(faces: Any) -> Any:
+    """From values at the faces to values in the cells."""
+    return (faces[1:] + faces[:-1]) / 2
+
+
+def transfer(stream: Any, faces: Any, wall: Any, UA: Any) -> Any:
+    """The heat from each wall cell to the fluid, whose state at the faces is `faces`."""
+    slope = slopes(wall)
+    left, right = wall - slope / 2 - faces.T[:-1], wall + slope / 2 - faces.T[1:]
+    capacity = ca.fabs(stream.m) * mean(faces.cp)
+    # The weight of the entering face, 1/NTU - 1/(exp(NTU) - 1), as a Pade approximant that is never too large.
+    entering = capacity * (3 * capacity + UA) / (6 * capacity**2 + 3 * capacity * UA + UA**2)
+    weight = ca.if_else(stream.forward, entering, 1 - entering)
+    return UA * (weight * left + (1 - weight) * right)
+
+
+def slopes(cells: Any) -> Any:
+    """The change across each cell, limited so as to make no new extreme (van Albada et al., 1982)."""
+    if cells.numel() < 3:
+        return 0 * cells
+    steps = cells[1:] - cells[:-1]
+    inner = _limited(steps[:-1], steps[1:])
+    return ca.vertcat(_outermost(steps[0], steps[1]), inner, _outermost(steps[-1], steps[-2]))
+
+
+def _limited(a: Any, b: Any) -> Any:
+    return ca.fmax(a * b, 0) * (a + b) / (a**2 + b**2 + _FLAT**2)
+
+
+def _outermost(last: Any, before: Any) -> Any:
+    """An end cell has one neighbour. Its slope continues the trend, and dies away with a front's foot."""
+    agreement = ca.fmax(last * before, 0)
+    return 2 * last * agreement / (agreement + before**2 + _FLAT**2)
+
+
+_FLAT = 1e-3  # K: steps this small count as none

@@ -1,0 +1,83 @@
+"""Coils in which a fluid boils or condenses against ambient air, with their fan."""
+
+from typing import Any
+
+import casadi as ca
+
+from acausal import Equations, Variable
+
+from .correlations import schmidt, sutherland, wang_chi_chang
+from .heaters import Duct
+from .streams import entropy_flow
+
+POSITIVE = (0, None)
+R_AIR = 287.05  # J/(kg K)
+
+
+class AirCoil(Duct):
+    """An evaporator or condenser of given `UA`. The whole coil is at the saturation temperature.
+
+    Fix its outlet's `x`, and the pressure floats until the air carries the duty.
+    """
+
+    UA = Variable("W/K", "conductance", bounds=POSITIVE)
+    m_air = Variable("kg/s", "mass flow of air", bounds=POSITIVE)
+    cp_air = Variable("J/(kg K)", "specific heat of air", default=1006, bounds=POSITIVE)
+    fan_power = Variable("W", "electric power of the fan", bounds=POSITIVE)
+    T_ambient = Variable("K", "temperature of the air", bounds=POSITIVE)
+    T_sat = Variable("K", "saturation temperature", bounds=POSITIVE)
+
+    def equations(self) -> Equations:
+        C_air = self.m_air * self.cp_air
+        to_ambient = self.fan_power - self.Q
+        return super().equations() | {
+            "saturation": self.T_sat - self.fluid.state(p=(self.inlet.p + self.outlet.p) / 2, x=0.5).T,
+            "air": self.Q - C_air * (1 - ca.exp(-self.UA / C_air)) * (self.T_ambient - self.T_sat),
+            "entropy": self.entropy_generation - entropy_flow(self) - to_ambient / self.T_ambient,
+        }
+
+    def guesses(self) -> list[Any]:
+        return [self.T_sat - self.T_ambient]
+
+    def checks(self) -> dict[str, Any]:
+        complaint = "its pressure is above the critical one, so nothing boils or condenses. Give it more area or air"
+        return {complaint: self.inlet.p < self.fluid.limits.p_critical}
+
+
+class FinnedCoil(AirCoil):
+    """An `AirCoil` of staggered tubes with plain fins, whose UA, air flow and fan follow from its size."""
+
+    area = Variable("m^2", "area on the air's side", guess=1e3, bounds=POSITIVE)
+    face_velocity = Variable("m/s", "speed of the air ahead of the coil", guess=3, bounds=POSITIVE)
+    eta_fan = Variable("", "efficiency of the fan with its motor", default=0.7, bounds=(0, 1))
+    p_ambient = Variable("Pa", "pressure of the air", default=101325, bounds=POSITIVE)
+    rows = Variable("", "rows of tubes", default=4, bounds=(2, 6))
+    fin_pitch = Variable("m", "distance between fins", default=3.175e-3, bounds=POSITIVE)
+    fin_thickness = Variable("m", "thickness of a fin", default=0.13e-3, bounds=POSITIVE)
+    k_fin = Variable("W/(m K)", "conductivity of the fins", default=200, bounds=POSITIVE)
+    collar = Variable("m", "outer diameter of a tube with its fins' collars", default=10.23e-3, bounds=POSITIVE)
+    bore = Variable("m", "inner diameter of a tube", default=9.3e-3, bounds=POSITIVE)
+    pitch_across = Variable("m", "distance between tubes in a row", default=25.4e-3, bounds=POSITIVE)
+    pitch_along = Variable("m", "distance between rows", default=22e-3, bounds=POSITIVE)
+    film_inside = Variable("W/(m^2 K)", "film coefficient in the tubes", default=5000, bounds=POSITIVE)
+
+    def equations(self) -> Equations:
+        pitches, gap = (self.pitch_across, self.pitch_along), self.fin_pitch - self.fin_thickness
+        # Areas for one tube and one fin.
+        fin = 2 * (self.pitch_across * self.pitch_along - ca.pi * self.collar**2 / 4)
+        outside, inside = fin + ca.pi * self.collar * gap, ca.pi * self.bore * self.fin_pitch
+        face, narrowest = self.pitch_across * self.fin_pitch, (self.pitch_across - self.collar) * gap
+
+        rho, (mu, k) = self.p_ambient / (R_AIR * self.T_ambient), sutherland(self.T_ambient)
+        flux = rho * self.face_velocity * face / narrowest
+        hydraulic = 4 * narrowest * self.pitch_along / outside
+        j, f = wang_chi_chang(flux * self.collar / mu, self.rows, self.fin_pitch, self.collar, hydraulic, *pitches)
+        film = j * flux * self.cp_air / (self.cp_air * mu / k) ** (2 / 3)
+        eta_fin = schmidt(film, self.k_fin, self.fin_thickness, self.collar, *pitches)
+        resistance = 1 / (film * (1 - fin / outside * (1 - eta_fin))) + outside / (inside * self.film_inside)
+        dp_air = f * self.rows * outside / narrowest * flux**2 / (2 * rho)
+        return super().equations() | {
+            "conductance": self.UA - self.area / resistance,
+            "air flow": self.m_air - rho * self.face_velocity * self.area * face / (self.rows * outside),
+            "fan": self.eta_fan * self.fan_power - self.m_air / rho * dp_air,
+        }

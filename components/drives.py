@@ -1,0 +1,33 @@
+"""Motors and generators. Tie one to a machine with `fix({"motor.shaft_power": plant["pump.power"]})`.
+
+Both powers count as a machine's does, into the plant, so a generator's are negative and the sum
+over all drives is what the plant draws.
+"""
+
+from acausal import Component, Equations, Variable
+
+
+class Drive(Component):
+    eta = Variable("", "electrical efficiency", bounds=(0, 1))
+    eta_mechanical = Variable("", "efficiency of bearings and gears", default=1, bounds=(0, 1))
+    power = Variable("W", "electric power drawn")
+    shaft_power = Variable("W", "shaft power into the machine")
+    T_ambient = Variable("K", "temperature at which the losses leave", default=288.15, bounds=(0, None))
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def equations(self) -> Equations:
+        return {"entropy": self.entropy_generation * self.T_ambient - (self.power - self.shaft_power)}
+
+
+class Motor(Drive):
+    """Turns electricity into shaft power."""
+
+    def equations(self) -> Equations:
+        return super().equations() | {"power": self.shaft_power - self.eta * self.eta_mechanical * self.power}
+
+
+class Generator(Drive):
+    """Turns shaft power into electricity."""
+
+    def equations(self) -> Equations:
+        return super().equations() | {"power": self.power - self.eta * self.eta_mechanical * self.shaft_power}

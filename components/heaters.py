@@ -1,0 +1,45 @@
+"""Streams that gain or lose energy from outside the plant."""
+
+from typing import Any
+
+import casadi as ca
+
+from acausal import Equations, TwoPort, Variable
+
+from .streams import enthalpy_flow, friction_entropy
+
+
+class Duct(TwoPort):
+    """A stream that takes up the heat `Q`."""
+
+    Q = Variable("W", "heat into the fluid")
+    dp = Variable("Pa", "pressure drop", default=0)
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def equations(self) -> Equations:
+        return {
+            "pressure": self.inlet.p - self.outlet.p - self.dp,
+            "energy": enthalpy_flow(self) - self.Q,
+        }
+
+    def checks(self) -> dict[str, Any]:
+        return {"it has a duty but no flow to carry it": ca.fabs(self.Q) <= 1e-6 + 1e12 * ca.fabs(self.m)}
+
+
+class Heater(Duct):
+    """Heats the fluid, or cools it when `Q` < 0. The heat crosses at the fluid's own temperature."""
+
+    def equations(self) -> Equations:
+        return super().equations() | {"entropy": self.entropy_generation - friction_entropy(self)}
+
+
+class ElectricHeater(Duct):
+    """Turns electricity into heat in the fluid."""
+
+    power = Variable("W", "electric power drawn", bounds=(0, None))
+
+    def equations(self) -> Equations:
+        return super().equations() | {
+            "power": self.power - self.Q,
+            "entropy": self.entropy_generation - self.m * (self.outlet.s - self.inlet.s),
+        }

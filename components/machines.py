@@ -1,0 +1,86 @@
+"""Adiabatic compressors, pumps and turbines. Fix either efficiency, and read the other."""
+
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from acausal import Equations, TwoPort, Variable
+
+
+class Machine(TwoPort):
+    eta_s = Variable("", "isentropic efficiency", guess=0.85, bounds=(0, 1))
+    eta_p = Variable("", "polytropic efficiency", bounds=(0, 1))
+    pr = Variable("", "high over low pressure", guess=3, bounds=(1, None))
+    power = Variable("W", "shaft power into the fluid")
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def equations(self) -> Equations:
+        return {
+            "power": self.power - self.m * self.dh,
+            "entropy": self.entropy_generation - self.m * self.ds,
+        }
+
+    @property
+    def dh(self) -> Any:
+        return self.outlet.h - self.inlet.h
+
+    @property
+    def ds(self) -> Any:
+        return self.outlet.s - self.inlet.s
+
+    @property
+    def dh_isentropic(self) -> Any:
+        return self.fluid.state(p=self.outlet.p, s=self.inlet.s).h - self.inlet.h
+
+    @property
+    def path_integral(self) -> Any:
+        """The integral of v dp / T along the path on which every small step has the same efficiency.
+
+        On that path ds is proportional to v dp / T. Gauss collocation in ln p finds it, from the
+        straight line that is exact for an ideal gas.
+        """
+        log_ratio = ca.log(self.outlet.p / self.inlet.p)
+        p, share = self.inlet.p * ca.exp(log_ratio * _NODES), _NODES
+        for _ in range(3):
+            state = self.fluid.state(p=p, s=self.inlet.s + self.ds * share)
+            integrand = p / (state.rho * state.T)
+            share = _PARTIAL_WEIGHTS @ integrand / ca.dot(_WEIGHTS, integrand)
+        return log_ratio * ca.dot(_WEIGHTS, integrand)
+
+
+class Compressor(Machine):
+    """Raises the pressure of a gas."""
+
+    def equations(self) -> Equations:
+        return super().equations() | {
+            "pressure": self.outlet.p - self.pr * self.inlet.p,
+            "isentropic efficiency": self.eta_s * self.dh - self.dh_isentropic,
+            "polytropic efficiency": self.eta_p * self.ds - (1 - self.eta_p) * self.path_integral,
+        }
+
+
+class Pump(Compressor):
+    """Raises the pressure of a liquid."""
+
+
+class Turbine(Machine):
+    """Expands any fluid. Its `power` is negative."""
+
+    def equations(self) -> Equations:
+        return super().equations() | {
+            "pressure": self.inlet.p - self.pr * self.outlet.p,
+            "isentropic efficiency": self.dh - self.eta_s * self.dh_isentropic,
+            "polytropic efficiency": self.ds + (1 - self.eta_p) * self.path_integral,
+        }
+
+
+def _gauss(count: int) -> tuple[ca.DM, ca.DM, ca.DM]:
+    """Nodes on 0..1, the weights of the whole integral, and those of the integral up to each node."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    nodes, powers = (nodes + 1) / 2, np.arange(count)
+    partial = nodes[:, None] ** (powers + 1) / (powers + 1) @ np.linalg.inv(nodes[:, None] ** powers)
+    return ca.DM(nodes), ca.DM(weights / 2), ca.DM(partial)
+
+
+_NODES, _WEIGHTS, _PARTIAL_WEIGHTS = _gauss(5)

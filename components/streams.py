@@ -1,0 +1,30 @@
+"""What several parts need to say about a stream."""
+
+from typing import Any
+
+import casadi as ca
+
+TRICKLE = 1e-15  # kg/s, added to a flow so that an energy balance still sets the outlet at standstill
+
+
+def enthalpy_flow(stream: Any) -> Any:
+    """The power that a one-way stream takes up."""
+    return (stream.m + TRICKLE) * (stream.outlet.h - stream.inlet.h)
+
+
+def entropy_flow(stream: Any) -> Any:
+    """The entropy that a stream takes up each second, whichever way it flows."""
+    return stream.m * (stream.outlet.s - stream.inlet.s)
+
+
+def friction_entropy(stream: Any) -> Any:
+    """The entropy that its pressure drop generates in a stream: Simpson's rule on v dp / T."""
+    inlet, outlet = stream.inlet, stream.outlet
+    middle = stream.fluid.state(p=(inlet.p + outlet.p) / 2, h=(inlet.h + outlet.h) / 2, tabulated=True)
+    mean = sum(w / (state.rho * state.T) for w, state in ((1, inlet), (4, middle), (1, outlet))) / 6
+    return stream.m * (inlet.p - outlet.p) * mean
+
+
+def reynolds(m: Any, diameter: Any, mu: Any) -> Any:
+    """The Reynolds number of a flow in a round tube."""
+    return 4 * ca.fabs(m) / (ca.pi * diameter * mu)

@@ -1,0 +1,48 @@
+"""Bodies that store and conduct heat."""
+
+from acausal import Component, Equations, HeatPort, Variable, der
+
+
+class ThermalMass(Component):
+    """A body of uniform temperature."""
+
+    port = HeatPort()
+    C = Variable("J/K", "heat capacity", bounds=(0, None))
+    T = Variable("K", "temperature", bounds=(0, None))
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def equations(self) -> Equations:
+        return {
+            "energy": self.C * der(self.T) - self.port.Q,
+            "contact": self.port.T - self.T,
+            "entropy": self.entropy_generation,
+        }
+
+
+class Conductor(Component):
+    """A thermal conductance that stores nothing."""
+
+    a = HeatPort()
+    b = HeatPort()
+    G = Variable("W/K", "conductance", bounds=(0, None))
+    Q = Variable("W", "heat flow from a to b")
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def equations(self) -> Equations:
+        return {
+            "conduction": self.Q - self.G * (self.a.T - self.b.T),
+            "energy": [self.a.Q - self.Q, self.b.Q + self.Q],
+            "entropy": self.entropy_generation - self.Q * (1 / self.b.T - 1 / self.a.T),
+        }
+
+
+class HeatSource(Component):
+    """Surroundings without limit. Fix `T` for a reservoir such as the ambient, or `Q` for a heat load."""
+
+    port = HeatPort()
+    T = Variable("K", "temperature", bounds=(0, None))
+    Q = Variable("W", "heat delivered")
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def equations(self) -> Equations:
+        return {"contact": self.port.T - self.T, "heat": self.port.Q + self.Q, "entropy": self.entropy_generation}

@@ -1,0 +1,55 @@
+"""Throttles."""
+
+from typing import Any
+
+import casadi as ca
+
+from acausal import Equations, Switch, TwoPort, Variable, signed_square
+
+from .streams import entropy_flow
+
+
+class Throttle(TwoPort):
+    """A stream that loses pressure."""
+
+    dp = Variable("Pa", "pressure drop")
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def equations(self) -> Equations:
+        return {
+            "pressure": self.inlet.p - self.outlet.p - self.dp,
+            "energy": self.downstream.h - self.upstream.h,
+            "entropy": self.entropy_generation - entropy_flow(self),
+        }
+
+
+class Valve(Throttle):
+    """An isenthalpic throttle that takes whatever pressure drop is asked of it."""
+
+    def guesses(self) -> list[Any]:
+        return [self.outlet.p - 0.4 * self.inlet.p]
+
+
+class ControlValve(Throttle):
+    """A valve with a flow coefficient, for unchoked flow in either direction (IEC 60534's Kv)."""
+
+    reversible = True
+    Kv = Variable("m^3/s", "flow of water at 1 bar of pressure drop, fully open", guess=3e-3, bounds=(0, None))
+    opening = Variable("", "share of Kv in effect", default=1, bounds=(0, 1))
+
+    def equations(self) -> Equations:
+        capacity = (self.opening * self.Kv) ** 2 * self.upstream.rho * 1000 / 1e5
+        return super().equations() | {"flow": capacity * self.dp - signed_square(self.m)}
+
+
+class CheckValve(Throttle):
+    """Opens without loss once `dp` exceeds `cracking`, and shuts when the flow would turn."""
+
+    cracking = Variable("Pa", "pressure drop at which it opens", default=0, bounds=(0, None))
+    open = Switch("whether it is open", start=True)
+
+    def equations(self) -> Equations:
+        return super().equations() | {"flow": ca.if_else(self.open, self.dp - self.cracking, self.m)}
+
+    def switches(self) -> dict[str, Any]:
+        return {"open": (self.dp > self.cracking, self.m < 0)}

@@ -1,0 +1,49 @@
+"""Vessels in which streams meet or part at one pressure. They hold no fluid."""
+
+from typing import Any
+
+from acausal import Component, Equations, FluidPort, Variable
+
+
+class Vessel(Component):
+    p = Variable("Pa", "pressure", bounds=(0, None))
+    entropy_generation = Variable("W/K", "entropy generation")
+
+    def balances(self, *ports: Any) -> Equations:
+        return {
+            "pressure": [port.p - self.p for port in ports],
+            "energy": sum(port.m * (port.h - ports[0].h) for port in ports[1:]),
+            "entropy": self.entropy_generation + sum(port.m * (port.s - ports[0].s) for port in ports[1:]),
+        }
+
+
+class FlashTank(Vessel):
+    """Separates a wet stream into saturated liquid and saturated vapour."""
+
+    inlet = FluidPort(flow="in")
+    liquid = FluidPort(flow="out")
+    vapor = FluidPort(flow="out")
+
+    def equations(self) -> Equations:
+        return self.balances(self.inlet, self.liquid, self.vapor) | {
+            "saturated liquid": self.liquid.x,
+            "saturated vapour": self.vapor.x - 1,
+        }
+
+    def guesses(self) -> list[Any]:
+        return [self.vapor.m + 0.3 * self.inlet.m]
+
+
+class OpenFeedHeater(Vessel):
+    """Condenses steam in the feed water, which leaves saturated. Drains may join either inlet."""
+
+    inlet = FluidPort(flow="in")
+    steam = FluidPort(flow="in")
+    outlet = FluidPort(flow="out")
+    x = Variable("", "vapour fraction at the outlet", default=0)
+
+    def equations(self) -> Equations:
+        return self.balances(self.outlet, self.inlet, self.steam) | {"saturation": self.outlet.x - self.x}
+
+    def guesses(self) -> list[Any]:
+        return [self.steam.m + 0.1 * self.outlet.m]
