@@ -68,6 +68,20 @@ def _equilibrium(name, T):
     return [np.array([vapour.p(), *_row(state)[1:]]) for state in (liquid, vapour)]
 
 
+def _frozen(state, p, T):
+    """CoolProp's flash accepts some states that lie just past its own melting line."""
+    with suppress(ValueError):
+        return state.has_melting_line() and state.melting_line(CP.iT, CP.iP, p) > T
+    return False
+
+
+def _retrograde(name, state):
+    """Air's dome reaches past its critical temperature. There CoolProp finds gas at p-T, but not at p-h."""
+    if name != "Air" or not 1 < state.T() / state.T_critical() < 1.001:
+        return False
+    return 0 < CP.PropsSI("Q", "P", state.p(), "H", state.hmass(), name) < 1
+
+
 def at(name, pressures, temperatures):
     """The stable single-phase states among these that CoolProp accepts."""
     flash, explicit = CP.AbstractState("HEOS", name), CP.AbstractState("HEOS", name)
@@ -76,6 +90,8 @@ def at(name, pressures, temperatures):
     for p, T in zip(pressures, temperatures, strict=True):
         with suppress(ValueError):
             flash.update(CP.PT_INPUTS, p, T)
+            if _frozen(flash, p, T) or _retrograde(name, flash):
+                continue
             if p < SATURATION_LOSES_DIGITS and flash.T_critical() > T and not is_blend(name):
                 liquid = flash.rhomass() > flash.rhomass_critical()
                 if liquid != (p > _equilibrium(name, T)[0][0]):
@@ -114,7 +130,7 @@ def saturated(name, count, seed=0):
     closest = 0.03 if is_blend(name) else 1e-6
     depths = np.r_[random.uniform(closest, depth, count // 2), np.geomspace(closest, 1, count // 2)]
     rows = []
-    for p in state.p_critical() * np.exp(-depths):
+    for p in np.minimum(state.p_critical() * np.exp(-depths), state.pmax()):
         # At a low pressure the last digit of a saturated liquid's h would decide its density.
         x = float(np.clip(random.uniform(-0.1, 1.1), 0 if p > SATURATION_LOSES_DIGITS else 0.01, 1))
         with suppress(ValueError):
