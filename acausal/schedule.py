@@ -26,7 +26,15 @@ STEADY = "steady"
 class Phase:
     """A system that runs for `duration`, or until a condition first holds, with some `values` changed."""
 
-    def __init__(self, name: str, system: System, duration: Any, *, until: Any = None, values: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        system: System,
+        duration: Any,
+        *,
+        until: Any = None,
+        values: Mapping[str, Any] | None = None,
+    ) -> None:
         require_name(name, "phase")
         if not isinstance(system, System):
             raise ModelError(f"Phase '{name}' needs a System, not {system!r}.")
@@ -53,7 +61,9 @@ class Phase:
         model = self.system._model
         duration = checked.duration(values.pop(".duration", self.duration), f"{self.name}.duration")
         inputs = Inputs(model.dynamics.flat, self.system._fixed(self.values | values), start)
-        return Stage(self.name, model.dynamics, inputs, duration, self._until and model.until(self._until, self._what))
+        return Stage(
+            self.name, model.dynamics, inputs, duration, self._until and model.until(self._until, self._what)
+        )
 
 
 class Schedule:
@@ -67,7 +77,9 @@ class Schedule:
         parts = {path.split(".")[0] for phase in self.phases for path in phase.system._blueprint.parts}
         for name in names:
             if names.count(name) > 1 or name in parts:
-                raise ModelError(f"Phase '{name}' shares its name with {'a part' if name in parts else 'another phase'}. Rename it.")
+                raise ModelError(
+                    f"Phase '{name}' shares its name with {'a part' if name in parts else 'another phase'}. Rename it."
+                )
 
     def simulate(
         self,
@@ -99,7 +111,9 @@ class Schedule:
             raise
         return Run(sequencer.records, sequencer.times, tolerance)
 
-    def _sequencer(self, values: Any, initial: Any, times: Any, tolerance: float, start: Any, cycles: int) -> Sequencer:
+    def _sequencer(
+        self, values: Any, initial: Any, times: Any, tolerance: float, start: Any, cycles: int
+    ) -> Sequencer:
         if not isinstance(tolerance, float) or not 1e-13 <= tolerance <= 1e-2:
             raise ModelError(f"tolerance must lie between 1e-13 and 1e-2, not {tolerance!r}.")
         own: dict[str, dict[str, Any]] = {phase.name: {} for phase in self.phases}
@@ -108,11 +122,19 @@ class Schedule:
             for phase, path in targets:
                 own[phase][path] = value
         stages = [phase._stage(own[phase.name], start) for phase in self.phases]
-        conditions = _conditions(self.initial, stages, Rank.SCHEDULE) | _conditions(initial, stages, Rank.CALL)
+        conditions = _conditions(self.initial, stages, Rank.SCHEDULE) | _conditions(
+            initial, stages, Rank.CALL
+        )
         rest = any(isinstance(given, str) for given in (initial, self.initial))
         if isinstance(initial, str):
             conditions = {}
-        return Sequencer(stages, conditions, rest, tolerance, _times(times, cycles * sum(stage.duration for stage in stages)))
+        return Sequencer(
+            stages,
+            conditions,
+            rest,
+            tolerance,
+            _times(times, cycles * sum(stage.duration for stage in stages)),
+        )
 
     def _targets(self, path: str) -> tuple[list[tuple[str, str]], bool]:
         """The (phase, path) pairs that a path of `values` sets, and whether it names its phase."""
@@ -128,7 +150,9 @@ class Schedule:
                 if path in phase.system._blueprint.variables:
                     phase.system._require_input(path)
             known = [p for phase in self.phases for p in phase.system._blueprint.variables]
-            raise unknown_path(path, known + [f"{phase.name}.duration" for phase in self.phases if phase.name])
+            raise unknown_path(
+                path, known + [f"{phase.name}.duration" for phase in self.phases if phase.name]
+            )
         return targets, False
 
 
@@ -142,7 +166,9 @@ def _conditions(initial: Any, stages: list[Stage], rank: Rank) -> dict[str, Cond
         return {name: Condition(initial[name], Rank.SCHEDULE) for name in names}
     conditions = {}
     for path, value in _mapping(initial, "initial").items():
-        dynamics = next((stage.dynamics for stage in stages if stage.dynamics.table.find(path) is not None), None)
+        dynamics = next(
+            (stage.dynamics for stage in stages if stage.dynamics.table.find(path) is not None), None
+        )
         if dynamics is None:
             raise unknown_path(path, [known for stage in stages for known in stage.dynamics.table.slots])
         table = dynamics.table
@@ -150,13 +176,17 @@ def _conditions(initial: Any, stages: list[Stage], rank: Rank) -> dict[str, Cond
         rates = table.derivative[table.source[indices]]
         if isinstance(value, str) and value == STEADY:
             if (rates < 0).all():
-                raise ModelError(f'{path} is not a state, so it cannot start "{STEADY}". The states: {listing(carried_names(stages))}.')
+                raise ModelError(
+                    f'{path} is not a state, so it cannot start "{STEADY}". The states: {listing(carried_names(stages))}.'
+                )
             conditions |= {table.name(rate): Condition(0.0, rank) for rate in rates[rates >= 0]}
             continue
         size = len(indices) if np.ndim(table.find(path)) else None
         numbers = checked.number(value, table.columns[indices[0]].variable, f"initial {path}", size)
         # One number for a vector is meant for those of its elements that are states, if only some are.
-        meant = rates >= 0 if np.ndim(numbers) == 0 and (rates >= 0).any() else np.ones(len(indices), dtype=bool)
+        meant = (
+            rates >= 0 if np.ndim(numbers) == 0 and (rates >= 0).any() else np.ones(len(indices), dtype=bool)
+        )
         for index, number in zip(indices[meant], np.broadcast_to(numbers, indices.shape)[meant], strict=True):
             conditions[table.name(index)] = Condition(float(number), rank)
     return conditions
@@ -169,5 +199,7 @@ def _times(times: Any, longest: float) -> np.ndarray | None:
     if seconds.ndim > 1 or not len(seconds) or (np.diff(seconds) <= 0).any():
         raise ModelError("times must be a list of rising instants, in seconds since the run began.")
     if seconds[0] < 0 or seconds[-1] > longest * (1 + 1e-12):
-        raise ModelError(f"times run from {seconds[0]:g} to {seconds[-1]:g} s, but the run lasts from 0 to at most {longest:g} s.")
+        raise ModelError(
+            f"times run from {seconds[0]:g} to {seconds[-1]:g} s, but the run lasts from 0 to at most {longest:g} s."
+        )
     return seconds

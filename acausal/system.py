@@ -56,7 +56,11 @@ class System:
     def fix(self, values: Mapping[str, Any]) -> None:
         """Say what is known: a number, a text or quantity with a unit, a Series, or an expression."""
         blueprint = self._blueprint
-        checked = {path: blueprint.specification(path, value) for path, value in _mapping(values, "fix").items() if value is not None}
+        checked = {
+            path: blueprint.specification(path, value)
+            for path, value in _mapping(values, "fix").items()
+            if value is not None
+        }
         self.free(*(path for path in values if path not in checked))
         for path, value in checked.items():
             if path in blueprint.defaults or not self._is_input(path) or isinstance(value, Expression):
@@ -84,7 +88,14 @@ class System:
         return Result(steady, steady.solve(Inputs(steady.flat, self._fixed(values)).at(0.0)))
 
     def simulate(
-        self, duration: Any, values: Mapping[str, Any] | None = None, *, initial: Any = None, times: Any = None, tolerance: float = 1e-8, start: Any = None
+        self,
+        duration: Any,
+        values: Mapping[str, Any] | None = None,
+        *,
+        initial: Any = None,
+        times: Any = None,
+        tolerance: float = 1e-8,
+        start: Any = None,
     ) -> Run:
         """A run in time. The arguments are those of `Schedule.simulate`."""
         from .schedule import Phase, Schedule
@@ -109,7 +120,9 @@ class System:
     def _require_input(self, path: str) -> None:
         self._blueprint.declared(path)
         if not self._is_input(path):
-            raise ModelError(f"{path} is not fixed to a value, so it cannot be set here. Fix it first, and free another.")
+            raise ModelError(
+                f"{path} is not fixed to a value, so it cannot be set here. Fix it first, and free another."
+            )
 
     def _fixed(self, values: Mapping[str, Any] | None) -> dict[str, Any]:
         """The fixed values, with some replaced."""

@@ -11,7 +11,9 @@ import numpy as np
 
 from .errors import ModelError
 
-_NUMBER = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?(?:nan|inf)\b)(.*)", re.S | re.I)
+_NUMBER = re.compile(
+    r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?(?:nan|inf)\b)(.*)", re.S | re.I
+)
 _EXPONENT = re.compile(r"(?:\*\*|\^)\s*(?:-?\d{1,2}(?:\.\d+)?|\(-?\d{1,2}(?:\.\d+)?\))(?!\s*(?:\*\*|\^|\d))")
 _UNIT = re.compile(r"(?:1\s*/)?(?:[^\W\d]\w*|[\s*/()%°·])*")
 
@@ -120,5 +122,7 @@ def require_si(unit: str) -> None:
 
 # Spares a script that uses no other unit the import of pint.
 _PLAINLY_SI = frozenset(
-    "|K|delta_degC|Pa|W|J|s|m|kg|V|A|m^2|m^3|m/s|1/m|kg/s|J/kg|J/K|W/K|J/(kg K)|kg/m^3|W/(m K)|W/(m^2 K)".split("|")
+    "|K|delta_degC|Pa|W|J|s|m|kg|V|A|m^2|m^3|m/s|1/m|kg/s|J/kg|J/K|W/K|J/(kg K)|kg/m^3|W/(m K)|W/(m^2 K)".split(
+        "|"
+    )
 )

@@ -40,7 +40,9 @@ class AirCoil(Duct):
         return [self.T_sat - self.T_ambient]
 
     def checks(self) -> dict[str, Any]:
-        complaint = "its pressure is above the critical one, so nothing boils or condenses. Give it more area or air"
+        complaint = (
+            "its pressure is above the critical one, so nothing boils or condenses. Give it more area or air"
+        )
         return {complaint: self.inlet.p < self.fluid.limits.p_critical}
 
 
@@ -55,7 +57,9 @@ class FinnedCoil(AirCoil):
     fin_pitch = Variable("m", "distance between fins", default=3.175e-3, bounds=POSITIVE)
     fin_thickness = Variable("m", "thickness of a fin", default=0.13e-3, bounds=POSITIVE)
     k_fin = Variable("W/(m K)", "conductivity of the fins", default=200, bounds=POSITIVE)
-    collar = Variable("m", "outer diameter of a tube with its fins' collars", default=10.23e-3, bounds=POSITIVE)
+    collar = Variable(
+        "m", "outer diameter of a tube with its fins' collars", default=10.23e-3, bounds=POSITIVE
+    )
     bore = Variable("m", "inner diameter of a tube", default=9.3e-3, bounds=POSITIVE)
     pitch_across = Variable("m", "distance between tubes in a row", default=25.4e-3, bounds=POSITIVE)
     pitch_along = Variable("m", "distance between rows", default=22e-3, bounds=POSITIVE)
@@ -71,7 +75,9 @@ class FinnedCoil(AirCoil):
         rho, (mu, k) = self.p_ambient / (R_AIR * self.T_ambient), sutherland(self.T_ambient)
         flux = rho * self.face_velocity * face / narrowest
         hydraulic = 4 * narrowest * self.pitch_along / outside
-        j, f = wang_chi_chang(flux * self.collar / mu, self.rows, self.fin_pitch, self.collar, hydraulic, *pitches)
+        j, f = wang_chi_chang(
+            flux * self.collar / mu, self.rows, self.fin_pitch, self.collar, hydraulic, *pitches
+        )
         film = j * flux * self.cp_air / (self.cp_air * mu / k) ** (2 / 3)
         eta_fin = schmidt(film, self.k_fin, self.fin_thickness, self.collar, *pitches)
         resistance = 1 / (film * (1 - fin / outside * (1 - eta_fin))) + outside / (inside * self.film_inside)

@@ -63,11 +63,13 @@ class ConcreteStore(TwoPort):
         return {
             "pressure": self.inlet.p - self.outlet.p,
             "ends": cells.ends(self, self.h),
-            "film": to_fluid - cells.transfer(self, fluid, self.T_steel, run * ca.pi * cells.mean(Nu * fluid.k)),
+            "film": to_fluid
+            - cells.transfer(self, fluid, self.T_steel, run * ca.pi * cells.mean(Nu * fluid.k)),
             "steel": C_steel * der(self.T_steel) + to_fluid + to_solid,
             "concrete": C_solid * der(self.T_solid) - to_solid,
             "capacity": self.capacity - self.cells * (C_solid + C_steel),
-            "energy": self.energy - ca.sum1(C_solid * (self.T_solid - self.T_ref) + C_steel * (self.T_steel - self.T_ref)),
+            "energy": self.energy
+            - ca.sum1(C_solid * (self.T_solid - self.T_ref) + C_steel * (self.T_steel - self.T_ref)),
             "heat": self.Q - self.m * (self.outlet.h - self.inlet.h),
             "entropy": self.entropy_generation
             - ca.dot(to_solid, 1 / self.T_solid - 1 / self.T_steel)
@@ -78,4 +80,6 @@ class ConcreteStore(TwoPort):
         return {"steel": self.T_steel - self.T_solid}
 
     def checks(self) -> dict[str, Any]:
-        return {"its tubes have no bore: the wall must be under half the diameter": 2 * self.wall < self.diameter}
+        return {
+            "its tubes have no bore: the wall must be under half the diameter": 2 * self.wall < self.diameter
+        }

@@ -37,7 +37,9 @@ def xu(a: Any, b: Any, k: Any) -> Any:
     return (a**3 * (4 * b**2 - a**2) + a * b**4 * (4 * ca.log(b / a) - 3)) / (4 * k * (b**2 - a**2) ** 2)
 
 
-def wang_chi_chang(Re: Any, rows: Any, fin_pitch: Any, collar: Any, hydraulic: Any, across: Any, along: Any) -> tuple[Any, Any]:
+def wang_chi_chang(
+    Re: Any, rows: Any, fin_pitch: Any, collar: Any, hydraulic: Any, across: Any, along: Any
+) -> tuple[Any, Any]:
     """Colburn's j and Fanning's f for plain fins on two to six staggered rows of tubes.
 
     Wang, Chi and Chang, Int. J. Heat Mass Transfer 43 (2000), for Re from 300 to 20,000 on the
@@ -48,9 +50,21 @@ def wang_chi_chang(Re: Any, rows: Any, fin_pitch: Any, collar: Any, hydraulic: A
     p4 = -1.224 - 0.076 * (along / hydraulic) ** 1.42 / log_Re
     p5 = -0.083 + 0.058 * rows / log_Re
     p6 = -5.735 + 1.21 * ca.log(Re / rows)
-    j = 0.086 * Re**p3 * rows**p4 * spacing**p5 * (fin_pitch / hydraulic) ** p6 * (fin_pitch / across) ** -0.93
+    j = (
+        0.086
+        * Re**p3
+        * rows**p4
+        * spacing**p5
+        * (fin_pitch / hydraulic) ** p6
+        * (fin_pitch / across) ** -0.93
+    )
     f1 = -0.764 + 0.739 * across / along + 0.177 * spacing - 0.00758 / rows
-    f = 0.0267 * Re**f1 * (across / along) ** (64.021 / log_Re - 15.689) * spacing ** (1.696 - 15.695 / log_Re)
+    f = (
+        0.0267
+        * Re**f1
+        * (across / along) ** (64.021 / log_Re - 15.689)
+        * spacing ** (1.696 - 15.695 / log_Re)
+    )
     return j, f
 
 

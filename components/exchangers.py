@@ -24,7 +24,9 @@ class Exchanger(Component):
     Q = Variable("W", "heat from hot to cold")
     UA = Variable("W/K", "conductance", bounds=(0, None))
     pinch = Variable("delta_degC", "smallest temperature difference anywhere inside")
-    effectiveness = Variable("", "Q over the Q of a counterflow exchanger at zero pinch", guess=0.7, bounds=(0, 1))
+    effectiveness = Variable(
+        "", "Q over the Q of a counterflow exchanger at zero pinch", guess=0.7, bounds=(0, 1)
+    )
     entropy_generation = Variable("W/K", "entropy generation")
 
     def equations(self) -> Equations:
@@ -48,7 +50,9 @@ class HeatExchanger(Exchanger):
     effectiveness = Variable("", "Q over the Q at zero pinch", guess=0.7, bounds=(0, 1))
     # The same as `pinch` unless heat flows from cold to hot. Having it as a variable lets an iteration
     # keep the logarithms defined while its temperatures still cross.
-    approach = Variable("delta_degC", "smallest difference in the direction of the heat", guess=10, bounds=(0, None))
+    approach = Variable(
+        "delta_degC", "smallest difference in the direction of the heat", guess=10, bounds=(0, None)
+    )
 
     def cold_course(self) -> Course:
         return Course(self.cold.outlet, self.cold.inlet)
@@ -57,7 +61,9 @@ class HeatExchanger(Exchanger):
         return counterflow_limit(self.hot, self.cold, self.cells)
 
     def equations(self) -> Equations:
-        positions, differences, least = profile(Course(self.hot.inlet, self.hot.outlet), self.cold_course(), self.cells)
+        positions, differences, least = profile(
+            Course(self.hot.inlet, self.hot.outlet), self.cold_course(), self.cells
+        )
         sign = ca.copysign(1, self.hot.inlet.T - self.cold.inlet.T + _TOUCH / 2)
         smallest = choose(sign, least, -ca.mmax(differences))
         driving = sign * differences - smallest + self.approach
@@ -70,7 +76,9 @@ class HeatExchanger(Exchanger):
         }
 
     def checks(self) -> dict[str, Any]:
-        complaint = "its temperatures cross, so heat would flow from cold to hot. Ask for less duty, or fix its pinch"
+        complaint = (
+            "its temperatures cross, so heat would flow from cold to hot. Ask for less duty, or fix its pinch"
+        )
         return {complaint: ca.logic_or(self.pinch > -1e-4, self.Q < 1e-9)}
 
 
@@ -85,7 +93,9 @@ class ClosedFeedHeater(HeatExchanger):
     """Bled steam condenses on the `hot` side and heats the feed water on the `cold` one."""
 
     x = Variable("", "vapour fraction of the drain", default=0)
-    terminal_difference = Variable("delta_degC", "steam's saturation temperature less the water's outlet", guess=5)
+    terminal_difference = Variable(
+        "delta_degC", "steam's saturation temperature less the water's outlet", guess=5
+    )
 
     def equations(self) -> Equations:
         saturation = self.hot.fluid.state(p=self.hot.inlet.p, x=1).T
@@ -115,7 +125,11 @@ class CrossFlowExchanger(Exchanger):
 
     def checks(self) -> dict[str, Any]:
         ntu = ca.fmin(*(self.UA * _warming(side) for side in (self.hot, self.cold)))
-        return {"both streams have an NTU above 30, beyond its formula. Use a HeatExchanger": ca.logic_or(ntu < 30, self.Q == 0)}
+        return {
+            "both streams have an NTU above 30, beyond its formula. Use a HeatExchanger": ca.logic_or(
+                ntu < 30, self.Q == 0
+            )
+        }
 
 
 def _warming(side: Any) -> Any:

@@ -19,7 +19,9 @@ class Pipe(Throttle):
     roughness = Variable("m", "roughness of the wall", default=0, bounds=(0, None))
 
     def equations(self) -> Equations:
-        fluid = self.fluid.state(p=(self.inlet.p + self.outlet.p) / 2, h=(self.upstream.h + self.downstream.h) / 2)
+        fluid = self.fluid.state(
+            p=(self.inlet.p + self.outlet.p) / 2, h=(self.upstream.h + self.downstream.h) / 2
+        )
         f_Re = churchill(reynolds(self.m, self.diameter, fluid.mu), self.roughness / self.diameter)
         resistance = 2 * f_Re * fluid.mu * self.length / (ca.pi * fluid.rho * self.diameter**4)
         return super().equations() | {"friction": self.dp - resistance * self.m}
@@ -44,7 +46,8 @@ class HeatedPipe(Throttle):
         fluid = self.fluid.state(p=self.inlet.p - self.dp * ca.linspace(0, 1, self.faces), h=self.h)
         return super().equations() | {
             "energy": cells.ends(self, self.h),
-            "film": cells.uptake(self, self.h) - cells.transfer(self, fluid, self.wall.T, self.UA / self.cells),
+            "film": cells.uptake(self, self.h)
+            - cells.transfer(self, fluid, self.wall.T, self.UA / self.cells),
             "heat": [self.Q - self.m * (self.h[-1] - self.h[0]), self.wall.Q - self.Q],
             "entropy": self.entropy_generation - entropy_flow(self) + self.Q / self.wall.T,
         }

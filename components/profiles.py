@@ -62,7 +62,9 @@ def counterflow_limit(hot: Any, cold: Any, cells: int) -> Any:
     sign = ca.copysign(1, T_hot - T_cold)
 
     def pressures(share: Any) -> tuple[Any, Any]:
-        return hot.inlet.p + share * (hot.outlet.p - hot.inlet.p), cold.outlet.p + share * (cold.inlet.p - cold.outlet.p)
+        return hot.inlet.p + share * (hot.outlet.p - hot.inlet.p), cold.outlet.p + share * (
+            cold.inlet.p - cold.outlet.p
+        )
 
     def given(h: Any) -> Any:
         return (hot.m + TRICKLE) * ca.fmax(sign * (hot.inlet.h - h), 0)

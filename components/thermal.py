@@ -45,4 +45,8 @@ class HeatSource(Component):
     entropy_generation = Variable("W/K", "entropy generation")
 
     def equations(self) -> Equations:
-        return {"contact": self.port.T - self.T, "heat": self.port.Q + self.Q, "entropy": self.entropy_generation}
+        return {
+            "contact": self.port.T - self.T,
+            "heat": self.port.Q + self.Q,
+            "entropy": self.entropy_generation,
+        }

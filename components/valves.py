@@ -34,7 +34,9 @@ class ControlValve(Throttle):
     """A valve with a flow coefficient, for unchoked flow in either direction (IEC 60534's Kv)."""
 
     reversible = True
-    Kv = Variable("m^3/s", "flow of water at 1 bar of pressure drop, fully open", guess=3e-3, bounds=(0, None))
+    Kv = Variable(
+        "m^3/s", "flow of water at 1 bar of pressure drop, fully open", guess=3e-3, bounds=(0, None)
+    )
     opening = Variable("", "share of Kv in effect", default=1, bounds=(0, 1))
 
     def equations(self) -> Equations:

@@ -32,7 +32,9 @@ def hot_store(cells: int = 50) -> ConcreteStore:
 
 def air_coil(face_velocity: float) -> FinnedCoil:
     """Plain fins, 8 to the inch, on 4 rows. The rest of its geometry, and its fan, are assumed."""
-    return FinnedCoil(area=COIL_AREA, face_velocity=face_velocity, T_ambient=AMBIENT, rows=4, fin_pitch="0.125 inch")
+    return FinnedCoil(
+        area=COIL_AREA, face_velocity=face_velocity, T_ambient=AMBIENT, rows=4, fin_pitch="0.125 inch"
+    )
 
 
 def charging(store: ConcreteStore, coil: Component) -> System:

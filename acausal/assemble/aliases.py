@@ -57,7 +57,11 @@ def remove_aliases(flat: Flat) -> Flat:
     table, classes = flat.table, _Classes(flat)
     rates = np.array([column.primitive >= 0 for column in table.columns])
     # A derivative keeps its own column, since it vanishes in a steady state and its alias does not.
-    merged = [row for row, a, b, sign in _pairs(flat.equations.residuals, table) if not (rates[a] or rates[b]) and classes.merge(a, b, sign)]
+    merged = [
+        row
+        for row, a, b, sign in _pairs(flat.equations.residuals, table)
+        if not (rates[a] or rates[b]) and classes.merge(a, b, sign)
+    ]
     extra = []
 
     distinct: dict[tuple, StateRef] = {}
@@ -65,7 +69,12 @@ def remove_aliases(flat: Flat) -> Flat:
         first = distinct.setdefault((state.fluid, classes.find(state.p), classes.find(state.h)), state)
         for a, b in ((getattr(state, name), getattr(first, name)) for name in PROPERTIES):
             if not classes.merge(a, b, 1):
-                extra.append((Label(f"{first.path} and {state.path}", "same state"), table.symbols[a] - table.symbols[b]))
+                extra.append(
+                    (
+                        Label(f"{first.path} and {state.path}", "same state"),
+                        table.symbols[a] - table.symbols[b],
+                    )
+                )
 
     rate_of: dict[int, tuple[int, int]] = {}
     for rate in np.flatnonzero(rates).tolist():
@@ -97,7 +106,9 @@ def _signed_rates(table: Table, rate_of: dict[int, tuple[int, int]]) -> Table:
     """Make each class of derivatives speak for the derivative of its primitive's source."""
     flipped = [(primitive, rate) for primitive, (rate, sign) in rate_of.items() if sign < 0]
     start = len(table)
-    table = table.extended([table.columns[r]._replace(name=f"der({table.name(p)})", primitive=p) for p, r in flipped])
+    table = table.extended(
+        [table.columns[r]._replace(name=f"der({table.name(p)})", primitive=p) for p, r in flipped]
+    )
     for new, (_, rate) in enumerate(flipped, start):
         members = table.source == rate
         table.source[members], table.sign[members] = new, -table.sign[members]
@@ -125,7 +136,9 @@ def _properties(states: list[StateRef], table: Table) -> Rows:
     for state in states:
         properties = state.fluid.state(p=table.symbols[state.p], h=table.symbols[state.h])
         for name in PROPERTIES:
-            equations.append((property_label(state, name), table.symbols[getattr(state, name)] - getattr(properties, name)))
+            equations.append(
+                (property_label(state, name), table.symbols[getattr(state, name)] - getattr(properties, name))
+            )
     return Rows.of(equations)
 
 
@@ -133,7 +146,10 @@ def _range(state: StateRef, table: Table) -> list[Check]:
     fluid, shown = state.fluid, (state.p, state.h, state.T)
     margins = fluid.margins(table.symbols[state.p], table.symbols[state.h])
     remedy = "Check the temperatures, duties and flows that lead there, or choose another fluid"
-    checks = [Check(f"{fluid.name} at {state.path} is {phrase}. {remedy}", margin, shown) for phrase, margin in margins.items()]
+    checks = [
+        Check(f"{fluid.name} at {state.path} is {phrase}. {remedy}", margin, shown)
+        for phrase, margin in margins.items()
+    ]
     if fluid.limits.T_critical is not None:
         beyond = f"{fluid.name} at {state.path} is above {fluid.limits.T_max:g} K, where its equation is extrapolated"
         checks.append(Check(beyond, 1 - table.symbols[state.T] / fluid.limits.T_max, warning=True))

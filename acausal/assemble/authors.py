@@ -36,11 +36,15 @@ def ask(part: Component, method: str) -> Any:
         elif "mismatch" in str(error).lower():
             fault = "combines vectors of different lengths. Check the size of each variable"
         else:
-            fault = f"does something that symbols do not allow ({str(error).splitlines()[-1].split(': ', 1)[-1]})"
+            fault = (
+                f"does something that symbols do not allow ({str(error).splitlines()[-1].split(': ', 1)[-1]})"
+            )
         raise ModelError(f"{where} {fault}.\n  Line {frames[-1].lineno}: {frames[-1].line}") from None
     kind = list if method == "guesses" else Mapping
     if not isinstance(answer, kind):
-        raise ModelError(f"{where} must return a {'list' if kind is list else 'dict'}, not {type(answer).__name__}.")
+        raise ModelError(
+            f"{where} must return a {'list' if kind is list else 'dict'}, not {type(answer).__name__}."
+        )
     return answer
 
 
@@ -48,7 +52,9 @@ def residuals(part: Component, method: str) -> list[tuple[Label, ca.SX]]:
     labelled = [(Label(part._path, str(name)), value) for name, value in ask(part, method).items()]
     named = [(label, _residual(value, label)) for label, value in labelled]
     if _has_nan(stack([residual for _, residual in named])):
-        raise ModelError(f"The equation {next(label for label, r in named if _has_nan(r))} contains NaN. {_MATH}")
+        raise ModelError(
+            f"The equation {next(label for label, r in named if _has_nan(r))} contains NaN. {_MATH}"
+        )
     return named
 
 
@@ -58,14 +64,18 @@ def _residual(value: Any, label: Label) -> ca.SX:
     if isinstance(value, ca.SX) and not value.numel():
         return ca.SX(0, 1)
     symbolic = isinstance(value, ca.SX) and not value.is_constant()
-    if isinstance(value, bool | np.bool_) or (symbolic and value.nz[0].op() in (ca.OP_EQ, ca.OP_NE, ca.OP_LT, ca.OP_LE)):
+    if isinstance(value, bool | np.bool_) or (
+        symbolic and value.nz[0].op() in (ca.OP_EQ, ca.OP_NE, ca.OP_LT, ca.OP_LE)
+    ):
         raise ModelError(
             f"The equation {label} is a comparison (a bool), not a residual. Write a - b in place of a == b."
         )
     if symbolic:
         return ca.densify(ca.vec(value))
     if not isinstance(value, int | float | np.number | np.ndarray | ca.DM | ca.SX):
-        raise ModelError(f"The equation {label} is a {type(value).__name__}. It must be a CasADi SX expression.")
+        raise ModelError(
+            f"The equation {label} is a {type(value).__name__}. It must be a CasADi SX expression."
+        )
     if np.isnan(ca.DM(value).full()).any():
         raise ModelError(f"The equation {label} is NaN. {_MATH}")
     raise ModelError(

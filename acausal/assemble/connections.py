@@ -42,7 +42,9 @@ def join(network: Network, delivering: set[str]) -> Joints:
     for circuit in network.circuits:
         scale = 1e-3 + sum(ca.fabs(passage.ports[0].m) for passage in circuit) / len(circuit)
         ports = [(passage, port) for passage in circuit for port in passage.ports]
-        joints.one_way += [(p, port, declared[port._path] * port.m, scale) for p, port in ports if declared[port._path]]
+        joints.one_way += [
+            (p, port, declared[port._path] * port.m, scale) for p, port in ports if declared[port._path]
+        ]
 
     nodes: list[Any] = [node for node in network.nodes if isinstance(node[0], FluidPort)]
     direction = _infer(declared, nodes, passages)
@@ -55,7 +57,7 @@ def join(network: Network, delivering: set[str]) -> Joints:
         joints.equations += _passing(node, direction, arriving, passage_of)
     for passage in passages:
         for port in passage.ports:
-            if direction[port._path] == IN and port._path not in delivering:
+            if port._path not in delivering and direction[port._path] == IN:
                 joints.equations.append((Label(port._path, "no outflow"), port.h_out - port.h))
         if passage.is_stream and passage.owner.reversible:  # type: ignore[attr-defined]
             _reversible(passage.owner, direction, arriving, joints)
@@ -73,11 +75,15 @@ def _kirchhoff(node: list[Port]) -> list[tuple[Label, Any]]:
             continue
         first, *rest = values = [port._member(name) for port in node]
         if len({value.numel() for value in values}) > 1:
-            raise ModelError(f"The ports of {node_name(node)} differ in the size of {name}. Give them one size.")
+            raise ModelError(
+                f"The ports of {node_name(node)} differ in the size of {name}. Give them one size."
+            )
         if isinstance(variable, Across):
             equations += [(Label(node_name(node), f"equal {name}"), first - value) for value in rest]
         else:
-            equations.append((Label(node_name(node), f"sum of {name}" if rest else "unconnected"), sum(rest, first)))
+            equations.append(
+                (Label(node_name(node), f"sum of {name}" if rest else "unconnected"), sum(rest, first))
+            )
     return equations
 
 
@@ -130,7 +136,9 @@ def _infer(declared: dict[str, int], nodes: list[Any], passages: list[Passage]) 
     return direction
 
 
-def _arriving(port: Any, node: list[Any], direction: dict[str, int], passage: Passage, delivering: set[str]) -> Any:
+def _arriving(
+    port: Any, node: list[Any], direction: dict[str, int], passage: Passage, delivering: set[str]
+) -> Any:
     """The enthalpy that would enter by a port."""
     suppliers = [other for other in node if other is not port and direction[other._path] != IN]
     if not suppliers:  # Nothing arrives, so any finite state will do.

@@ -14,9 +14,10 @@ from typing import Any
 import casadi as ca
 
 from ..errors import ModelError
+from ..graphs import rewrite
 from ..model.variables import Variable
 from .flat import Discrete, Flat
-from .table import TIME_INDEX, Column, Rows, stack
+from .table import TIME_INDEX, Column, Rows
 
 _JUMPS = {ca.OP_LT, ca.OP_LE, ca.OP_SIGN, ca.OP_FLOOR, ca.OP_CEIL, ca.OP_FMOD, ca.OP_REMAINDER}
 
@@ -54,7 +55,9 @@ def hold_jumps(flat: Flat) -> Flat:
         return discrete(ca.SX.binary(op, a, b), lambda s: (1 - 2 * s) * (b - a), lambda s: 1 - s)
 
     def floor(a: Any) -> ca.SX:
-        return discrete(ca.floor(a), lambda k: ca.fmax(a - k - 1, k - a), lambda k: k + ca.copysign(1, a - k - 0.5))
+        return discrete(
+            ca.floor(a), lambda k: ca.fmax(a - k - 1, k - a), lambda k: k + ca.copysign(1, a - k - 0.5)
+        )
 
     def jump(op: int, a: Any, b: Any = None) -> ca.SX:
         if op in (ca.OP_LT, ca.OP_LE):
@@ -67,7 +70,9 @@ def hold_jumps(flat: Flat) -> Flat:
             return a - b * floor(a / b + 0.5)
         return floor(a) if op == ca.OP_FLOOR else -floor(-a)
 
-    residuals = _rewrite(flat.equations.residuals, table.vector, jump)
+    residuals = rewrite(
+        flat.equations.residuals, _JUMPS, lambda node, arguments: [jump(node.op(), *arguments)]
+    )
     if not found:
         return flat
     count = len(table)
@@ -80,39 +85,9 @@ def hold_jumps(flat: Flat) -> Flat:
         where = f" in {flat.equations.labels[rows.min()]}" if len(rows) else ""
         names = ", ".join(table.name(j) for j in table.used_by(value)[:3] if j < count)
         discretes.append(Discrete(count + i, f"the condition on {names}{where}", guard, following, value))
-    return replace(flat, table=table, equations=Rows(residuals, flat.equations.labels), discretes=flat.discretes + discretes)
-
-
-def _rewrite(expression: ca.SX, symbols: ca.SX, jump: Callable[..., ca.SX]) -> ca.SX:
-    """The expression with each jump replaced. Only what depends on a jump is rebuilt."""
-    f = ca.Function("scan", [symbols], [expression])
-    ops = [f.instruction_id(k) for k in range(f.n_instructions())]
-    if _JUMPS.isdisjoint(ops):
-        return expression
-    nodes, rows = ca.vertsplit(f.instructions_sx()), ca.vertsplit(expression)
-    changed: dict[int, ca.SX] = {}  # by place in the function's work vector
-    for k, op in enumerate(ops):
-        inputs = () if op in (ca.OP_CONST, ca.OP_INPUT) else f.instruction_input(k)
-        outputs = f.instruction_output(k)
-        if op == ca.OP_OUTPUT:
-            rows[outputs[1]] = changed.get(inputs[0], rows[outputs[1]])
-        elif op in _JUMPS or any(place in changed for place in inputs):
-            arguments = [changed[place] if place in changed else nodes[k].dep(i) for i, place in enumerate(inputs)]
-            if op == ca.OP_CALL:
-                values = _call(nodes[k].which_function(), arguments)
-            elif op in _JUMPS:
-                values = [jump(op, *arguments)]
-            else:
-                values = [(ca.SX.unary if len(arguments) == 1 else ca.SX.binary)(op, *arguments)]
-            changed.update(zip(outputs, values, strict=True))
-        else:
-            for place in outputs:
-                changed.pop(place, None)
-    return stack(rows)
-
-
-def _call(function: ca.Function, nonzeros: list[ca.SX]) -> list[ca.SX]:
-    remaining = iter(nonzeros)
-    shapes = [function.sparsity_in(i) for i in range(function.n_in())]
-    arguments = [ca.SX(shape, stack([next(remaining) for _ in range(shape.nnz())])) for shape in shapes]
-    return [output.nz[i] for output in function.call(arguments) for i in range(output.nnz())]
+    return replace(
+        flat,
+        table=table,
+        equations=Rows(residuals, flat.equations.labels),
+        discretes=flat.discretes + discretes,
+    )

@@ -69,7 +69,9 @@ class Flat:
     forward: list[int]  # flows into one-way parts
     ports: dict[str, type]
     networks: list[list[list[str]]]  # each a list of nodes, which are lists of ports
-    tied: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))  # fixed, and unable to move alone
+    tied: np.ndarray = field(
+        default_factory=lambda: np.empty(0, dtype=int)
+    )  # fixed, and unable to move alone
 
     def rewritten(self, rewrite: Callable[[ca.SX], ca.SX]) -> Flat:
         """The model with one rewriting applied to all of its expressions."""

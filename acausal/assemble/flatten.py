@@ -91,14 +91,21 @@ def flatten(blueprint: Blueprint) -> Flat:
         part._made["#time"] = time  # type: ignore[attr-defined]
         own = authors.residuals(part, "equations")
         used = {symbol.element_hash() for symbol in ca.symvar(stack([residual for _, residual in own]))}
-        delivering |= {g._path for g in part._groups() if isinstance(g, FluidPort) and g.h_out.element_hash() in used}
+        delivering |= {
+            g._path for g in part._groups() if isinstance(g, FluidPort) and g.h_out.element_hash() in used
+        }
         start = authors.residuals(part, "initial_equations")
         hints = [ca.vec(ca.SX(guess)) for guess in authors.ask(part, "guesses")]
         conditions, switches = _checks(part), _switches(part, variables)
-        written = [r for _, r in own + start] + hints + [c for _, c in conditions] + [s.guard for s in switches]
+        written = (
+            [r for _, r in own + start] + hints + [c for _, c in conditions] + [s.guard for s in switches]
+        )
         equations += own + _derivatives(stack(written), part._path, part, variables)
         initial, guesses, discretes = initial + start, guesses + hints, discretes + switches
-        checks += [Check(complaint, condition - 1, tuple(variables.indices(condition)[:4])) for complaint, condition in conditions]
+        checks += [
+            Check(complaint, condition - 1, tuple(variables.indices(condition)[:4]))
+            for complaint, condition in conditions
+        ]
         checks += _second_law(part, variables)
 
     joints = join(network, delivering)
@@ -107,12 +114,17 @@ def flatten(blueprint: Blueprint) -> Flat:
             if passage.mass is not None:
                 label = balance_label(passage)
                 balance = next(residual for name, residual in joints.equations if name == label)
-                equations += _derivatives(balance, label.part, passage.owner._owner or passage.owner, variables)
+                equations += _derivatives(
+                    balance, label.part, passage.owner._owner or passage.owner, variables
+                )
     equations += joints.equations
     checks = _one_way(joints, variables) + checks
 
     numbers = [path for path, value in blueprint.fixed.items() if not isinstance(value, Expression)]
-    for kind, stated in (("the definition of", blueprint.definitions), ("the expression fixed for", blueprint.fixed)):
+    for kind, stated in (
+        ("the definition of", blueprint.definitions),
+        ("the expression fixed for", blueprint.fixed),
+    ):
         for path, value in stated.items():
             if isinstance(value, Expression):
                 residual = variables.by_path[path] - variables.import_expression(value, equations)
@@ -127,7 +139,10 @@ def flatten(blueprint: Blueprint) -> Flat:
         stack(guesses),
         checks,
         discretes=[d for d in discretes if variables.columns[d.index].name not in blueprint.fixed],
-        states=[StateRef(s._path, s.fluid, *(variables.slots[f"{s._path}.{n}"] for n in StateRef._fields[2:])) for s in states],
+        states=[
+            StateRef(s._path, s.fluid, *(variables.slots[f"{s._path}.{n}"] for n in StateRef._fields[2:]))
+            for s in states
+        ],
         loops=_loops(network, variables, set(numbers)),
         fixed=_indices(variables, numbers),
         defaults=_indices(variables, [path for path in numbers if path in blueprint.defaults]),
@@ -145,7 +160,9 @@ def _declare(blueprint: Blueprint, parts: list[Component]) -> _Variables:
     for part in parts:
         fixed = []
         for path, group, name, variable in part._variables():
-            essential = isinstance(variable, Across | Through) or (isinstance(group, FluidState) and name in ("p", "h"))
+            essential = isinstance(variable, Across | Through) or (
+                isinstance(group, FluidState) and name in ("p", "h")
+            )
             column = Column(path, variable, part._path, group._fluid, essential)
             variables.add(group._member(name), column, variable.size is not None)
             fixed += [path[len(part._path) + 1 :]] * (path in blueprint.fixed)
@@ -164,7 +181,9 @@ def _derivatives(written: ca.SX, path: str, part: Any, variables: _Variables) ->
             f"The equations of {path} use {listing(strangers)}, which is not its own. "
             "Declare it as a Variable of the part, and tie parts together with ports or system.fix."
         )
-    return [equation for symbol, argument in found for equation in variables.differentiate(symbol, argument, path)]
+    return [
+        equation for symbol, argument in found for equation in variables.differentiate(symbol, argument, path)
+    ]
 
 
 def _checks(part: Component) -> list[tuple[str, ca.SX]]:
@@ -175,7 +194,9 @@ def _checks(part: Component) -> list[tuple[str, ca.SX]]:
 def _switches(part: Component, variables: _Variables) -> list[Discrete]:
     declared = {name for name, member in part._declared().items() if isinstance(member, Switch)}
     conditions = authors.ask(part, "switches")
-    if set(conditions) != declared or any(not isinstance(c, tuple) or len(c) != 2 for c in conditions.values()):
+    if set(conditions) != declared or any(
+        not isinstance(c, tuple) or len(c) != 2 for c in conditions.values()
+    ):
         raise ModelError(
             f"switches() of {part._path} must give a pair of conditions, (on, off), for each Switch that it "
             f"declares and for nothing else. It declares: {listing(sorted(declared)) or 'none'}."
@@ -198,7 +219,11 @@ def _second_law(part: Component, variables: _Variables) -> list[Check]:
         f"{part._path}: its entropy generation is negative, which the second law forbids. "
         "Check its efficiency, the sign of its duty and the states fixed around it"
     )
-    return [Check(complaint, part._member(ENTROPY) / (carried + 1e-3), (variables.slots[f"{part._path}.{ENTROPY}"],))]
+    return [
+        Check(
+            complaint, part._member(ENTROPY) / (carried + 1e-3), (variables.slots[f"{part._path}.{ENTROPY}"],)
+        )
+    ]
 
 
 def _one_way(joints: Joints, variables: _Variables) -> list[Check]:
@@ -222,7 +247,9 @@ def _loops(network: Network, variables: _Variables, fixed: set[str]) -> list[Loo
     for circuit in network.circuits:
         balanced = [passage for passage in circuit if not passage.is_boundary]
         if balanced and all(p.ports[0]._path in unconnected for p in circuit if p.is_boundary):
-            held = [i for passage in circuit if passage.mass is not None for i in variables.indices(passage.mass)]
+            held = [
+                i for passage in circuit if passage.mass is not None for i in variables.indices(passage.mass)
+            ]
             masses = tuple(i for i in held if variables.columns[i].name.split("[")[0] not in fixed)
             loops.append(Loop(balance_label(balanced[0]), masses))
     return loops

@@ -29,7 +29,12 @@ def unknowns(flat: Flat) -> np.ndarray:
 
 def without_redundant_balances(flat: Flat, steady: bool) -> Flat:
     dropped = {loop.balance for loop in flat.loops if steady or not loop.masses}
-    return replace(flat, equations=flat.equations.without(r for r, label in enumerate(flat.equations.labels) if label in dropped))
+    return replace(
+        flat,
+        equations=flat.equations.without(
+            r for r, label in enumerate(flat.equations.labels) if label in dropped
+        ),
+    )
 
 
 def sort_released(flat: Flat, unknown: np.ndarray, wanted: np.ndarray | None = None) -> Sorted:

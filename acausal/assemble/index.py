@@ -16,11 +16,11 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse import csgraph
 
+from ..graphs import jacobian
 from ..model.variables import Variable
 from . import matching
 from .flat import Flat
 from .forms import unknowns, without_redundant_balances
-from .linearity import jacobian
 from .specification import well_posed
 from .table import TIME_INDEX, Column, Rows, Table, pick, stack, substitute
 
@@ -61,12 +61,19 @@ def reduce_index(flat: Flat) -> Reduced:
         rows, columns = matching.surplus(table.incidence(pick(equations.residuals, top))[:, highest])
         if not len(rows):
             return Reduced(replace(flat, table=table, equations=equations), unknown, integral_of, declared)
-        table = table.extended([Column(f"der({table.name(i)})", Variable(), table.columns[i].part, None, True, i) for i in highest[columns].tolist()])
+        table = table.extended(
+            [
+                Column(f"der({table.name(i)})", Variable(), table.columns[i].part, None, True, i)
+                for i in highest[columns].tolist()
+            ]
+        )
         constraints = equations.take(top[rows])
         moving = np.intersect1d(table.used_by(constraints.residuals), unknown)
         speeds = stack([table.take(table.derivative[moving]), ca.SX(1)])
         rates = ca.jtimes(constraints.residuals, table.take([*moving, TIME_INDEX]), speeds)
-        equations += Rows(ca.densify(rates), [label._replace(name=f"der({label.name})") for label in constraints.labels])
+        equations += Rows(
+            ca.densify(rates), [label._replace(name=f"der({label.name})") for label in constraints.labels]
+        )
         integral_of = np.append(integral_of, top[rows])
 
 
@@ -84,7 +91,9 @@ class Selector:
         self.reduced, self.table = reduced, reduced.flat.table
         self.rows = np.flatnonzero(reduced.integral_of >= 0)
         self.columns = reduced.unknown[self.table.primitive[reduced.unknown] >= 0]
-        self.matrix = jacobian(pick(reduced.flat.equations.residuals, self.rows), self.table.take(self.columns))
+        self.matrix = jacobian(
+            pick(reduced.flat.equations.residuals, self.rows), self.table.take(self.columns)
+        )
         self._guards: dict[tuple[int, ...], ca.SX] = {}
 
     def select(self, evaluate: Callable[[ca.SX], np.ndarray]) -> Selection:
@@ -93,14 +102,21 @@ class Selector:
         dummies, choices = [], []
         if len(self.rows):
             where, shape = self.matrix.sparsity().get_triplet(), self.matrix.shape
-            values = np.nan_to_num(evaluate(self.matrix.nz[:].reshape((-1, 1))), nan=1.0, posinf=1.0, neginf=1.0)
+            values = np.nan_to_num(
+                evaluate(self.matrix.nz[:].reshape((-1, 1))), nan=1.0, posinf=1.0, neginf=1.0
+            )
             numbers = sparse.csr_array((values, where), shape=shape)
             structure = sparse.csr_array((np.ones(len(values)), where), shape=shape)
-        rows, variables = np.setdiff1d(self.rows, integral_of), self.columns[table.derivative[self.columns] < 0]
+        rows, variables = (
+            np.setdiff1d(self.rows, integral_of),
+            self.columns[table.derivative[self.columns] < 0],
+        )
         while len(rows):
             r, c = np.searchsorted(self.rows, rows), np.searchsorted(self.columns, variables)
             links = structure[r][:, c]
-            _, group = csgraph.connected_components(sparse.bmat([[None, links], [links.T, None]]), directed=False)
+            _, group = csgraph.connected_components(
+                sparse.bmat([[None, links], [links.T, None]]), directed=False
+            )
             level = []
             for g in np.unique(group[: len(r)]):
                 rs, cs = r[group[: len(r)] == g], c[group[len(r) :] == g]

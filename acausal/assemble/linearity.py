@@ -7,23 +7,8 @@ from dataclasses import dataclass
 import casadi as ca
 import numpy as np
 
-from .table import Table, pick, stack
-
-_DENSE = 40
-
-
-def jacobian(expression: ca.SX, symbols: ca.SX) -> ca.SX:
-    """As `casadi.jacobian`, with dense rows taken apart: beside a dense column, such a row would
-    otherwise cost a sweep for each variable."""
-    if not expression.numel() or not symbols.numel():
-        return ca.SX(expression.numel(), symbols.numel())
-    counts = np.bincount(ca.jacobian_sparsity(expression, symbols).row(), minlength=expression.numel())
-    dense = counts > _DENSE
-    if dense.all() or not dense.any():
-        return ca.jacobian(expression, symbols)
-    order = np.argsort(dense, kind="stable")
-    parts = [ca.jacobian(pick(expression, np.flatnonzero(rows)), symbols) for rows in (~dense, dense)]
-    return ca.vertcat(*parts)[np.argsort(order).tolist(), :]
+from ..graphs import Cut
+from .table import Table, pattern, stack
 
 
 @dataclass(frozen=True)
@@ -34,18 +19,27 @@ class Linearity:
 
     @classmethod
     def of(cls, residuals: ca.SX, table: Table, variables: np.ndarray) -> Linearity:
-        matrix = jacobian(residuals, table.take(variables))
+        if not residuals.numel() or not len(variables):
+            return cls({})
+        cut = Cut.of(residuals)
+        (matrix, by_outputs), _ = cut.partials(table.take(variables))
         rows, columns = matrix.sparsity().get_triplet()
-        entries = ca.vertsplit(matrix.nz[:].reshape((-1, 1))) if rows else []
+        pairs = list(zip(rows, variables[columns].tolist(), strict=True))
+        entries = ca.vertsplit(cut.restore(ca.vec(matrix.nz[:]))) if rows else []
         varying = [k for k, entry in enumerate(entries) if not entry.is_constant()]
         uses = table.incidence(stack([entries[k] for k in varying]))
-        own = variables[np.array(columns, dtype=int)]
-        curved = {varying[k] for k, j in zip(*uses.nonzero(), strict=True) if j == own[varying[k]]}
+        curved = {
+            pairs[varying[k]] for k, v in zip(*uses.nonzero(), strict=True) if v == pairs[varying[k]][1]
+        }
+        through_calls = pattern(*by_outputs.sparsity().get_triplet(), by_outputs.shape) @ table.incidence(
+            cut.outputs
+        )
+        curved.update(zip(*(side.tolist() for side in through_calls.nonzero()), strict=True))
         return cls(
             {
-                (row, int(own[k])): float(entry) if entry.is_constant() else entry
-                for k, (row, entry) in enumerate(zip(rows, entries, strict=True))
-                if k not in curved and not entry.is_zero()
+                pair: float(entry) if entry.is_constant() else entry
+                for pair, entry in zip(pairs, entries, strict=True)
+                if pair not in curved and not entry.is_zero()
             }
         )
 

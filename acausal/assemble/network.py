@@ -45,7 +45,10 @@ def connect(parts: Iterable[Component], connections: list[Connection]) -> Networ
     graph.add_nodes_from(ports)
     for connection in connections:
         nx.add_path(graph, connection.ports)
-    nodes = [[ports[path] for path in sorted(node, key=order.__getitem__)] for node in nx.connected_components(graph)]
+    nodes = [
+        [ports[path] for path in sorted(node, key=order.__getitem__)]
+        for node in nx.connected_components(graph)
+    ]
 
     passages = [passage for part in parts for passage in _passages(part)]
     for passage in passages:
@@ -61,7 +64,9 @@ def connect(parts: Iterable[Component], connections: list[Connection]) -> Networ
     named: dict[int, dict[Medium, str]] = {}
     for connection in connections:
         if connection.fluid is not None:
-            named.setdefault(circuit_of[connection.ports[0]], {}).setdefault(connection.fluid, connection.ports[0])
+            named.setdefault(circuit_of[connection.ports[0]], {}).setdefault(
+                connection.fluid, connection.ports[0]
+            )
     for number, circuit in circuits.items():
         fluid = _only_fluid(circuit, named.get(number, {}))
         for passage in circuit:
@@ -83,7 +88,9 @@ def _passages(part: Component) -> list[Passage]:
     streams = [group for group in part._groups() if isinstance(group, Stream)]
     taken = {id(port) for stream in streams for port in (stream.inlet, stream.outlet)}
     others = [group for group in part._groups() if isinstance(group, FluidPort) and id(group) not in taken]
-    passages = [Passage(s, [s.inlet, s.outlet], True, None if s is part and others else _mass(s)) for s in streams]
+    passages = [
+        Passage(s, [s.inlet, s.outlet], True, None if s is part and others else _mass(s)) for s in streams
+    ]
     return passages + ([Passage(part, others, False, _mass(part))] if others else [])
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import ModelError
-from ..media import cse
+from ..graphs import cse
 from . import matching
 from .aliases import property_label, resolve
 from .flat import Check, Flat
@@ -111,7 +111,9 @@ def sort(flat: Flat, unknown: np.ndarray, wanted: np.ndarray | None = None) -> S
     )
 
 
-def _match(equations: Rows, table: Table, unknown: np.ndarray) -> tuple[sparse.csr_array, np.ndarray, sparse.csr_array]:
+def _match(
+    equations: Rows, table: Table, unknown: np.ndarray
+) -> tuple[sparse.csr_array, np.ndarray, sparse.csr_array]:
     incidence = table.incidence(equations.residuals)
     column_of = matching.match(incidence[:, unknown])
     if len(equations) != len(unknown) or (column_of < 0).any():
@@ -131,12 +133,16 @@ def _suit_properties(flat: Flat, unknown: np.ndarray) -> tuple[Rows, list[Check]
     residuals, checks = ca.SX(equations.residuals), []
     for state in flat.states:
         fluid, critical = state.fluid, state.fluid.limits.p_critical
-        p, h, T, s, x = (resolve(table.symbols[i], table) for i in (state.p, state.h, state.T, state.s, state.x))
+        p, h, T, s, x = (
+            resolve(table.symbols[i], table) for i in (state.p, state.h, state.T, state.s, state.x)
+        )
         row = {name: row_for[property_label(state, name)] for name in "Tsx"}
         gives = {name: variable_of[row[name]] if row[name] in alone else -1 for name in "Tsx"}
         if gives["x"] != table.source[state.x]:
             if critical is None:
-                raise ModelError(f"{state.path}.x cannot be fixed: {fluid.name} never boils here. Fix its T instead.")
+                raise ModelError(
+                    f"{state.path}.x cannot be fixed: {fluid.name} never boils here. Fix its T instead."
+                )
             h_at_x = fluid.state(p=p, x=x).h
             residuals[row["x"]] = h - h_at_x
             if gives["T"] != table.source[state.T]:
@@ -155,7 +161,10 @@ def _suit_properties(flat: Flat, unknown: np.ndarray) -> tuple[Rows, list[Check]
 
 
 def _limit_fill(
-    steps: list[tuple[Block, list[tuple[int, int]]]], incidence: sparse.csr_array, table: Table, needed: set[int]
+    steps: list[tuple[Block, list[tuple[int, int]]]],
+    incidence: sparse.csr_array,
+    table: Table,
+    needed: set[int],
 ) -> list[tuple[int, int]]:
     """Move assignments that depend on too much into their blocks' iterations; return the others."""
     leaves = {int(i): frozenset([i]) for i in np.flatnonzero(table.derivative >= 0)}
@@ -176,7 +185,11 @@ def _limit_fill(
 
 
 def _formulas(
-    assignments: list[tuple[int, int]], residuals: ca.SX, incidence: sparse.csr_array, linearity: Linearity, table: Table
+    assignments: list[tuple[int, int]],
+    residuals: ca.SX,
+    incidence: sparse.csr_array,
+    linearity: Linearity,
+    table: Table,
 ) -> dict[int, ca.SX]:
     """Solve each assignment for its variable. Those that do not need each other are done at once."""
     level: dict[int, int] = {}
@@ -187,7 +200,9 @@ def _formulas(
     rows, formulas = ca.vertsplit(residuals), {}
     for _, batch in sorted(levels.items()):
         variables = [variable for _, variable in batch]
-        both = stack([rows[row] for row, _ in batch] + [ca.SX(linearity.coefficients[pair]) for pair in batch])
+        both = stack(
+            [rows[row] for row, _ in batch] + [ca.SX(linearity.coefficients[pair]) for pair in batch]
+        )
         earlier = [i for i in table.used_by(both) if i in formulas]
         new = stack([ca.SX.zeros(len(batch))] + [formulas[i] for i in earlier])
         rest, slope = ca.vertsplit(substitute(both, table.take(variables + earlier), new), len(batch))

@@ -52,7 +52,9 @@ def _folded(equations: Rows, table: Table) -> sparse.csr_array:
     base = np.arange(len(table))
     while (table.primitive[base] >= 0).any():
         base = np.where(table.primitive[base] >= 0, table.primitive[base], base)
-    return sparse.csr_array(table.incidence(equations.residuals) @ pattern(np.arange(len(base)), base, (len(base),) * 2))
+    return sparse.csr_array(
+        table.incidence(equations.residuals) @ pattern(np.arange(len(base)), base, (len(base),) * 2)
+    )
 
 
 def _without_repeats(flat: Flat, rows: np.ndarray) -> Flat:
@@ -64,10 +66,14 @@ def _without_repeats(flat: Flat, rows: np.ndarray) -> Flat:
     linearity = Linearity.of(equations.residuals, table, variables)
     inside = set(variables.tolist())
     used = [[v for v in row_of(incidence, row).tolist() if v in inside] for row in range(len(rows))]
-    linear = [row for row in range(len(rows)) if used[row] and all(linearity.constant(row, v) for v in used[row])]
+    linear = [
+        row for row in range(len(rows)) if used[row] and all(linearity.constant(row, v) for v in used[row])
+    ]
     if not linear or len(linear) > _NARROW_UP_TO:
         return flat
-    matrix = np.array([[linearity.coefficients.get((row, v), 0.0) for v in variables.tolist()] for row in linear])
+    matrix = np.array(
+        [[linearity.coefficients.get((row, v), 0.0) for v in variables.tolist()] for row in linear]
+    )
     null = linalg.null_space(matrix.T)
     if not null.size:
         return flat
@@ -79,18 +85,29 @@ def _without_repeats(flat: Flat, rows: np.ndarray) -> Flat:
         remedy = f"Free one of {listing(map(table.name, defaults))}" if defaults else "Remove one of them"
         complaint = f"These equations contradict each other: {listing(str(equations.labels[r]) for r in group)}. {remedy}"
         size = 1e-9 + ca.norm_1(table.take(used[linear[pivot]]))
-        checks.append(Check(complaint, -ca.fabs(equations.residuals[linear[pivot]]) / size, tuple(defaults), True))
+        checks.append(
+            Check(complaint, -ca.fabs(equations.residuals[linear[pivot]]) / size, tuple(defaults), True)
+        )
     tied = np.union1d(flat.tied, [i for check in checks for i in check.shown]).astype(int)
     equations = flat.equations.without(rows[[linear[pivot] for pivot in pivots]])
     return replace(flat, equations=equations, checks=checks + flat.checks, tied=tied)
 
 
-def _narrow(flat: Flat, whole: sparse.csr_array, variables: np.ndarray, rows: np.ndarray, columns: np.ndarray, left: bool) -> np.ndarray:
+def _narrow(
+    flat: Flat,
+    whole: sparse.csr_array,
+    variables: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    left: bool,
+) -> np.ndarray:
     """The rows in the left null space of a part, or the columns in its right one."""
     if not len(rows) or not len(columns) or max(len(rows), len(columns)) > _NARROW_UP_TO:
         return rows if left else columns
     table, own = flat.table, rows[rows < len(flat.equations)]
-    matrix = whole[rows][:, columns].toarray() * np.random.default_rng(0).uniform(1, 2, (len(rows), len(columns)))
+    matrix = whole[rows][:, columns].toarray() * np.random.default_rng(0).uniform(
+        1, 2, (len(rows), len(columns))
+    )
     linearity = Linearity.of(flat.equations.take(own).residuals, table, variables[columns])
     place = {int(variable): k for k, variable in enumerate(variables[columns])}
     for (row, variable), coefficient in linearity.coefficients.items():
@@ -110,7 +127,9 @@ def _too_many(flat: Flat, rows: np.ndarray, number: int) -> str:
     table, count = flat.table, len(flat.equations)
     labels = [flat.equations.labels[row]._replace(element=None) for row in rows if row < count]
     fixed = [int(flat.fixed[row - count]) for row in rows if row >= count]
-    stated = [label.name.rpartition(" ")[2] for label in labels if label.name.startswith("the expression fixed")]
+    stated = [
+        label.name.rpartition(" ")[2] for label in labels if label.name.startswith("the expression fixed")
+    ]
     names = [table.name(i).split("[")[0] for i in sorted(fixed, key=lambda i: i in flat.defaults)] + stated
     owners = {column.part for column in table.columns}
     parts = [label.part for label in labels if label.part in owners] + [table.columns[i].part for i in fixed]
@@ -120,9 +139,13 @@ def _too_many(flat: Flat, rows: np.ndarray, number: int) -> str:
     if labels:
         lines.append(f"The equations between them: {listing(map(str, labels))}")
     if names:
-        lines.append(f'Free {"one" if number == 1 else number} of them, for example system.free("{names[0]}").')
+        lines.append(
+            f'Free {"one" if number == 1 else number} of them, for example system.free("{names[0]}").'
+        )
     else:
-        lines.append("A part has more equations than variables to find: remove one, or declare a variable for it.")
+        lines.append(
+            "A part has more equations than variables to find: remove one, or declare a variable for it."
+        )
     return "\n  ".join(lines)
 
 
@@ -133,20 +156,28 @@ def _too_few(flat: Flat, loose: np.ndarray, number: int, steady: bool) -> str:
     own = [table.columns[i].part for i in members if table.name(i).split("[")[0] in names]
     lines = [_count(number, "few", own), f"Nothing determines: {listing(names, 24)}"]
     lines += hints(flat, loose, steady)
-    lines.append(f'Fix {"one" if number == 1 else number} of them, for example system.fix({{"{names[0]}": ...}}).')
+    lines.append(
+        f'Fix {"one" if number == 1 else number} of them, for example system.fix({{"{names[0]}": ...}}).'
+    )
     return "\n  ".join(lines)
 
 
 def candidates(flat: Flat, loose: np.ndarray) -> list[str]:
     """The paths that a user would fix to settle some variables: parts' own first, then one port's each."""
     table = flat.table
-    members = np.flatnonzero(np.isin(table.source, loose) & (np.array([c.primitive for c in table.columns]) < 0))
+    members = np.flatnonzero(
+        np.isin(table.source, loose) & (np.array([c.primitive for c in table.columns]) < 0)
+    )
     at_ports = {*flat.ports, *(state.path for state in flat.states)}
     ranked, seen = [], set()
     for i in sorted(members.tolist(), key=lambda i: table.name(i).rpartition(".")[0] in at_ports):
         path = table.name(i).split("[")[0]
         owner, _, name = path.rpartition(".")
-        internal = name in ("h_out", "forward", "entropy_generation") or owner.endswith("stream") or path.startswith("(")
+        internal = (
+            name in ("h_out", "forward", "entropy_generation")
+            or owner.endswith("stream")
+            or path.startswith("(")
+        )
         rank = 3 if internal else 0 if owner not in at_ports else 2 if name in ("h", "s", "rho", "x") else 1
         if rank == 0 and name != "m" or table.source[i] not in seen:
             ranked.append((rank, path))
@@ -168,7 +199,9 @@ def hints(flat: Flat, loose: np.ndarray, steady: bool) -> list[str]:
         for name, variable in flat.ports[ports[0]]._members.items():  # type: ignore[attr-defined]
             if isinstance(variable, Across) and all(is_loose(f"{port}.{name}") for port in ports):
                 where = listing((port.rpartition(".")[0] for port in ports), 5)
-                found.append(f"The network through {where} has no reference (ground) for {name}: fix {ports[0]}.{name}.")
+                found.append(
+                    f"The network through {where} has no reference (ground) for {name}: fix {ports[0]}.{name}."
+                )
         for node in nodes:
             if "m" in flat.ports[node[0]]._members and len(node) > 2:  # type: ignore[attr-defined]
                 branches = [f"{port}.m" for port in node if is_loose(f"{port}.m")]
@@ -181,5 +214,7 @@ def hints(flat: Flat, loose: np.ndarray, steady: bool) -> list[str]:
         alone = [port for port in alone if any(is_loose(f"{port}.{n}") for n in flat.ports[port]._members)]  # type: ignore[attr-defined]
         found += [f"Not connected, so carrying no flow: {listing(alone)}."] if alone else []
     if steady and (table.derivative[loose] >= 0).any():
-        found.append("In a steady state every der is zero, so a stored quantity may need fixing; or use simulate.")
+        found.append(
+            "In a steady state every der is zero, so a stored quantity may need fixing; or use simulate."
+        )
     return found[:4]

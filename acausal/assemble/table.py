@@ -97,7 +97,9 @@ class Table:
     @cached_property
     def units(self) -> np.ndarray:
         """A number for each variable that is the same for the same unit."""
-        return np.unique([c.variable.unit + "/s" * (c.primitive >= 0) for c in self.columns], return_inverse=True)[1]
+        return np.unique(
+            [c.variable.unit + "/s" * (c.primitive >= 0) for c in self.columns], return_inverse=True
+        )[1]
 
     @cached_property
     def unitless(self) -> np.ndarray:

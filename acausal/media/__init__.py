@@ -4,8 +4,7 @@ from .fluid import Fluid, as_medium
 from .ideal_gas import IdealGas
 from .liquid import Liquid
 from .medium import Medium
-from .merging import cse
 from .properties import Limits
 from .state import State
 
-__all__ = ["Fluid", "IdealGas", "Limits", "Liquid", "Medium", "State", "as_medium", "cse"]
+__all__ = ["Fluid", "IdealGas", "Limits", "Liquid", "Medium", "State", "as_medium"]

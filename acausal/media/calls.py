@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, wraps
 from typing import Any
 
 import casadi as ca
@@ -18,6 +19,18 @@ def node(name: str, inputs: Sequence[Any], outputs: Mapping[str, Any], **options
     values = [ca.densify(ca.SX(value)) for value in outputs.values()]
     names = [f"i{i}" for i in range(len(inputs))]
     return ca.Function(name, list(inputs), values, names, list(outputs), {"never_inline": True, **options})
+
+
+def sealed(formula: Callable[..., Any]) -> Callable[..., Any]:
+    """A formula of one SX column and some constants, as a call node. A model treats each comparison
+    that it sees as an event, and those that continue a property beyond its range are none."""
+
+    @cache
+    def function(*constants: float) -> ca.Function:
+        (x,) = symbols("x")
+        return node(formula.__name__.strip("_"), [x], {"y": formula(x, *constants)})
+
+    return wraps(formula)(lambda x, *constants: apply(function(*constants), x)["y"])
 
 
 def unless(condition: Any, usual: Any, function: ca.Function, *arguments: Any) -> Any:

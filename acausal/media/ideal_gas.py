@@ -8,7 +8,7 @@ from typing import Any
 import casadi as ca
 
 from ..errors import ModelError
-from .calls import clip, positive
+from .calls import clip, positive, sealed
 from .medium import Medium, positive_number
 from .properties import Limits, Properties
 from .state import SymbolicState
@@ -54,21 +54,26 @@ class _PerfectGas(Properties):
             return state.h / cp
         if name not in ("T", "s", "rho"):
             return state.constant(self.values.get(name, math.nan))
-        p = positive(state.p, self.limits.p_min)
+        p = _positive(state.p, self.limits.p_min)
         if name == "rho":
-            return p / R / positive(state.T, COLDEST)
+            return p / R / _positive(state.T, COLDEST)
         expansion = R * ca.log(p / ATMOSPHERE)
         if name == "s":
             return cp * log_temperature(state.T, 298.15) - expansion
         return exp_temperature((state.s + expansion) / cp, 298.15)
 
 
+_positive = sealed(positive)
+
+
+@sealed
 def log_temperature(T: Any, reference: float) -> Any:
     """ln(T / reference), continued along its tangents beyond any temperature of use."""
     inside = clip(T, COLDEST, HOTTEST)
     return ca.log(inside / reference) + (T - inside) * ca.if_else(T < COLDEST, 1 / COLDEST, 1 / HOTTEST)
 
 
+@sealed
 def exp_temperature(y: Any, reference: float) -> Any:
     """The inverse of `log_temperature`."""
     inside = clip(y, math.log(COLDEST / reference), math.log(HOTTEST / reference))

@@ -10,7 +10,7 @@ import casadi as ca
 import numpy as np
 
 from . import dome
-from .calls import apply, clip, node, symbols, unless
+from .calls import apply, clip, node, sealed, symbols, unless
 from .chart import OVERHEAT
 from .flash import flash, heat_capacity
 from .interpolation import interpolation
@@ -37,11 +37,8 @@ class RealFluid(Properties):
             return state.call(self._function(dome.boiling_pressure), state.T, state.x)["p"]
         if name == "x":
             data = self.tables.data
-            boils = ca.logic_and(state.p >= data["p_triple"] * (1 - ROUNDING), state.p < data["p_critical"])
-            # NaN is added as a constant, so that no derivative ever multiplies it.
-            return state.call(self._function(dome.quality), state.p, state.h)["x"] + ca.if_else(
-                boils, 0, math.nan
-            )
+            quality = state.call(self._function(dome.quality), state.p, state.h)["x"]
+            return quality + _nan_outside(state.p, data["p_triple"] * (1 - ROUNDING), data["p_critical"])
         if name in ("mu", "k") or (state.tabulated and state.pair == "ph"):
             return state.call(self._function(interpolation), state.p, state.h)[name]
         if "x" in state.given:
@@ -82,3 +79,9 @@ class RealFluid(Properties):
         close = ca.mmin(ca.fabs(ca.vcat(list(self.margins(p, rough).values())[2:]))) < 2e-3
         exact = node("exact", [p, h], {"T": apply(self._function(flash, "h"), p, h)["T"]})
         return node("judged", [p, h], {"T": unless(close, rough, exact, p, h)})
+
+
+@sealed
+def _nan_outside(p: Any, low: float, high: float) -> Any:
+    """A term to add, so that no derivative ever multiplies the NaN."""
+    return ca.if_else(ca.logic_and(p >= low, p < high), 0, math.nan)

@@ -68,7 +68,9 @@ class Blueprint:
         self.defaults |= {at + path for path in other.defaults}
         for mine, theirs in ((self.fixed, other.fixed), (self.definitions, other.definitions)):
             for path, value in theirs.items():
-                mine[at + path] = value.inside(at) if isinstance(value, Expression) else _moved(value, at + path)
+                mine[at + path] = (
+                    value.inside(at) if isinstance(value, Expression) else _moved(value, at + path)
+                )
 
     def declared(self, path: str) -> Declared:
         if not isinstance(path, str):
@@ -98,7 +100,9 @@ class Blueprint:
 
     def define(self, name: str, value: Any, unit: str) -> None:
         require_name(name, "variable")
-        taken = name in self.variables or any(path.split(".")[0] == name for path in [*self.parts, *self.variables])
+        taken = name in self.variables or any(
+            path.split(".")[0] == name for path in [*self.parts, *self.variables]
+        )
         if taken and name not in self.definitions:
             raise ModelError(f"The system already has a part called {name!r}. Define it by another name.")
         if isinstance(value, ca.SX):
@@ -106,7 +110,10 @@ class Blueprint:
             expression = Expression.capture(value, self.symbols, f"The definition of {name}")
         else:
             plain = getattr(value, "magnitude", value)
-            size, expression = len(plain) if isinstance(plain, list | np.ndarray) and np.ndim(plain) else None, None
+            size, expression = (
+                len(plain) if isinstance(plain, list | np.ndarray) and np.ndim(plain) else None,
+                None,
+            )
             value = fixed_value(value, Variable(unit), name, size)
         if name in self.symbols and self.symbols[name].numel() != (size or 1):
             raise ModelError(f"{name} is in use with another size. Define it by another name.")
@@ -119,7 +126,9 @@ class Blueprint:
     def connection(self, paths: Sequence[str], fluid: Medium | None) -> Connection:
         ports = [self._port(path) for path in paths]
         if len(set(paths)) < 2 and fluid is None:
-            raise ModelError(f"A connection joins at least two different ports, but got {listing(paths) or 'none'}.")
+            raise ModelError(
+                f"A connection joins at least two different ports, but got {listing(paths) or 'none'}."
+            )
         for path, port in zip(paths, ports, strict=True):
             if _domain(port) is not _domain(ports[0]):
                 raise ModelError(
@@ -127,7 +136,9 @@ class Blueprint:
                     "different kinds cannot be joined. Put a part between them that has a port of each kind."
                 )
             if fluid is not None and not isinstance(port, FluidPort):
-                raise ModelError(f"{path} is a {type(port).__name__}, which carries no fluid. Leave out fluid=.")
+                raise ModelError(
+                    f"{path} is a {type(port).__name__}, which carries no fluid. Leave out fluid=."
+                )
         return Connection(tuple(paths), fluid)
 
     def links(self, paths: Sequence[str]) -> list[tuple[str, str]]:
@@ -137,24 +148,32 @@ class Blueprint:
         for path in paths[1:-1]:
             if isinstance(self._group(path), Port):
                 raise ModelError(f"{path} is a port, so it can only begin or end a chain. Write two chains.")
-        return [(self._end(a, "outlet"), self._end(b, "inlet")) for a, b in zip(paths, paths[1:], strict=False)]
+        return [
+            (self._end(a, "outlet"), self._end(b, "inlet")) for a, b in zip(paths, paths[1:], strict=False)
+        ]
 
     def _end(self, path: str, name: str) -> str:
         if isinstance(self._group(path), Port):
             return path
         if f"{path}.{name}" not in self.groups:
-            raise ModelError(f"{path} has no {name} to chain. Name one of {listing(self._inside(path, Stream | Port))}.")
+            raise ModelError(
+                f"{path} has no {name} to chain. Name one of {listing(self._inside(path, Stream | Port))}."
+            )
         return f"{path}.{name}"
 
     def _port(self, path: str) -> Port:
         port = self._group(path)
         if not isinstance(port, Port):
-            raise ModelError(f"{path} is not a port. Its ports are: {listing(self._inside(path, Port)) or 'none'}.")
+            raise ModelError(
+                f"{path} is not a port. Its ports are: {listing(self._inside(path, Port)) or 'none'}."
+            )
         return port
 
     def _group(self, path: str) -> Group:
         if not isinstance(path, str):
-            raise ModelError(f'Parts and ports are named by their paths, such as "pump.outlet"; got {path!r}.')
+            raise ModelError(
+                f'Parts and ports are named by their paths, such as "pump.outlet"; got {path!r}.'
+            )
         if path not in self.groups:
             inside = self._inside(path, Stream | Port)
             if inside:
@@ -171,12 +190,16 @@ def unknown_path(path: str, known: Sequence[str]) -> ModelError:
     owner = path if any(p.startswith(f"{path}.") for p in known) else str(path).rpartition(".")[0]
     siblings = [p for p in known if p.rpartition(".")[0] == owner]
     hint = "" if owner == path else nearest(str(path), siblings) or nearest(str(path), known)
-    return ModelError(f"There is no variable {path!r}.{hint or f' There are: {listing(siblings or known, 12)}.'}")
+    return ModelError(
+        f"There is no variable {path!r}.{hint or f' There are: {listing(siblings or known, 12)}.'}"
+    )
 
 
 def require_name(name: Any, what: str) -> None:
     if not isinstance(name, str) or not name or set(name) & set(".[]()") or name == TIME:
-        raise ModelError(f"{name!r} cannot name a {what}. Use a text without dots or brackets, other than 'time'.")
+        raise ModelError(
+            f"{name!r} cannot name a {what}. Use a text without dots or brackets, other than 'time'."
+        )
 
 
 def _moved(value: Any, path: str) -> Any:
@@ -185,5 +208,7 @@ def _moved(value: Any, path: str) -> Any:
 
 def _domain(port: Port) -> type:
     """The class that last declared one of the port's across or through variables."""
-    declares = (c for c in type(port).__mro__ if any(isinstance(v, Across | Through) for v in vars(c).values()))
+    declares = (
+        c for c in type(port).__mro__ if any(isinstance(v, Across | Through) for v in vars(c).values())
+    )
     return next(declares, type(port))

@@ -73,7 +73,11 @@ class Stream(Group):
         return self._member("forward") if self.reversible else 1
 
 
-_REVERSIBLE = {"upstream": FluidState(), "downstream": FluidState(), "forward": Variable("", "flow direction")}
+_REVERSIBLE = {
+    "upstream": FluidState(),
+    "downstream": FluidState(),
+    "forward": Variable("", "flow direction"),
+}
 
 
 class Side(Stream):

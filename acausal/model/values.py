@@ -40,7 +40,9 @@ class Samples:
         except Exception as error:  # pandas and its time zone libraries raise many types
             raise ModelError(f"start = {start!r} is not one instant ({error}). Write {example}.") from None
         if begin.tz is not None and self.index.tz is None:
-            raise ModelError(f"start has a time zone and the series for {self.path} has none. Write {example}.")
+            raise ModelError(
+                f"start has a time zone and the series for {self.path} has none. Write {example}."
+            )
         return begin
 
 
@@ -92,6 +94,10 @@ _DURATION = Variable("s", bounds=(0, None))
 def _require_bounds(value: Any, variable: Variable, path: str) -> None:
     low, high = (value, value) if isinstance(value, float) else (value.min(), value.max())
     if low < variable.lower or high > variable.upper:
-        worst, side, bound = (low, "least", variable.lower) if low < variable.lower else (high, "most", variable.upper)
+        worst, side, bound = (
+            (low, "least", variable.lower) if low < variable.lower else (high, "most", variable.upper)
+        )
         unit = f" {variable.unit}".rstrip()
-        raise ModelError(f"{path} = {worst:g}{unit} is outside its bounds. It must be at {side} {bound:g}{unit}.")
+        raise ModelError(
+            f"{path} = {worst:g}{unit} is outside its bounds. It must be at {side} {bound:g}{unit}."
+        )

@@ -12,5 +12,7 @@ def read(algebraic: Algebraic, variables: np.ndarray, values: np.ndarray, slack:
     """The variables' values. One that is computed only now is NaN if undefined or out of its bounds."""
     table = algebraic.table
     found = algebraic.read(variables, values) + 0.0  # no negative zero
-    wrong = ~np.isfinite(found) | outside_bounds(found, table.declared_bounds[:, variables], table.typical[variables], slack)
+    wrong = ~np.isfinite(found) | outside_bounds(
+        found, table.declared_bounds[:, variables], table.typical[variables], slack
+    )
     return np.where(wrong, np.nan, found)

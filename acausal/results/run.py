@@ -17,7 +17,9 @@ from .reading import read
 class Run:
     """`t` and `run[path]` are arrays over time; a vector variable is (time, cell). All is SI."""
 
-    def __init__(self, records: list[PhaseRecord], times: np.ndarray | None, tolerance: float, whole: Run | None = None) -> None:
+    def __init__(
+        self, records: list[PhaseRecord], times: np.ndarray | None, tolerance: float, whole: Run | None = None
+    ) -> None:
         self._records, self._times, self._tolerance = records, times, tolerance
         self._whole = whole or self
         self._integrals: dict[tuple[int, str], np.ndarray] = {}
@@ -38,18 +40,26 @@ class Run:
 
     def __getitem__(self, path: str) -> np.ndarray:
         shape = self._shape(path)
-        pieces = [self._read(record, stretch, path, stretch.expand(rows)) for record in self._records for stretch, rows in self._samples(record)]
+        pieces = [
+            self._read(record, stretch, path, stretch.expand(rows))
+            for record in self._records
+            for stretch, rows in self._samples(record)
+        ]
         return np.concatenate(pieces).reshape(-1, *shape)
 
     def final(self, path: str) -> Any:
         """The value at the end."""
         shape, record = self._shape(path), self._records[-1]
-        return _plain(self._read(record, record.stretches[-1], path, record.stretches[-1].last[None]).reshape(shape))
+        return _plain(
+            self._read(record, record.stretches[-1], path, record.stretches[-1].last[None]).reshape(shape)
+        )
 
     def integral(self, path: str) -> Any:
         """The integral over time, as exact as the states."""
         shape = self._shape(path)
-        return _plain(np.sum([self._whole._integral(record, path) for record in self._records], axis=0).reshape(shape))
+        return _plain(
+            np.sum([self._whole._integral(record, path) for record in self._records], axis=0).reshape(shape)
+        )
 
     def phase(self, name: str, cycle: int = -1) -> Run:
         """One phase of one cycle. Cycles count from 0, or back from the last."""
@@ -62,10 +72,15 @@ class Run:
         columns: dict[str, Any] = {}
         if self._records[0].name:
             counts = [sum(len(rows) for _, rows in self._samples(record)) for record in self._records]
-            columns = {key: np.repeat([getattr(r, field) for r in self._records], counts) for key, field in (("phase", "name"), ("cycle", "cycle"))}
+            columns = {
+                key: np.repeat([getattr(r, field) for r in self._records], counts)
+                for key, field in (("phase", "name"), ("cycle", "cycle"))
+            }
         for path in paths or [path for path in self._whole._paths if path != "time"]:
             values = self[path]
-            columns.update({path: values} if values.ndim == 1 else {f"{path}[{i}]": v for i, v in enumerate(values.T)})
+            columns.update(
+                {path: values} if values.ndim == 1 else {f"{path}[{i}]": v for i, v in enumerate(values.T)}
+            )
         return pd.DataFrame(columns, index=pd.Index(self.t, name="t"))
 
     def __repr__(self) -> str:
@@ -93,12 +108,18 @@ class Run:
         everything, times, (begin, end) = self._whole._records, self._times, record.span
         pieces = []
         for stretch in record.stretches:
-            first, last = (values[None, [TIME_INDEX, *stretch.mode.moving]] for values in (stretch.first, stretch.last))
+            first, last = (
+                values[None, [TIME_INDEX, *stretch.mode.moving]] for values in (stretch.first, stretch.last)
+            )
             rows = np.vstack([first[:0], *stretch.samples])
             opens, closes = stretch is record.stretches[0], stretch is record.stretches[-1]
             if times is not None:
                 opens &= record is not everything[0] or begin in times
-                closes &= record is not everything[-1] or record.ended != "duration" or np.isclose(times, end, 1e-12, 0).any()
+                closes &= (
+                    record is not everything[-1]
+                    or record.ended != "duration"
+                    or np.isclose(times, end, 1e-12, 0).any()
+                )
                 closes &= bool(record.name) or end > begin or not opens
             else:
                 opens, closes = True, bool(record.name) or end > begin
@@ -123,15 +144,23 @@ class Run:
         key, table = (id(record), path), record.stretches[0].mode.table
         if table.find(path) is None:
             if np.isnan(held := self._held(record, path)).any():
-                raise ModelError(f"Phase '{record.name}' has no {path}, so it cannot be integrated there. Use run.phase(name).integral.")
+                raise ModelError(
+                    f"Phase '{record.name}' has no {path}, so it cannot be integrated there. Use run.phase(name).integral."
+                )
             return held * (record.span[1] - record.span[0])
         if key not in self._integrals:
             variables = table.indices(path)
             sizes = [stretch.size_of(variables) for stretch in record.stretches]
             if not np.isfinite(sizes).all():
                 raise ModelError(f"{path} is undefined (NaN) during the run, so it has no integral.")
-            size = 0.1 * max(sizes) if max(sizes) > 1e-9 * table.typical[variables].max() else 1e-3 * table.typical[variables].max()
-            self._integrals[key] = np.sum([stretch.integral(variables, size) for stretch in record.stretches], axis=0)
+            size = (
+                0.1 * max(sizes)
+                if max(sizes) > 1e-9 * table.typical[variables].max()
+                else 1e-3 * table.typical[variables].max()
+            )
+            self._integrals[key] = np.sum(
+                [stretch.integral(variables, size) for stretch in record.stretches], axis=0
+            )
         return self._integrals[key]
 
 
@@ -139,9 +168,13 @@ def phase_of(records: list[PhaseRecord], name: str, cycle: int) -> PhaseRecord:
     runs = [record for record in records if record.name == name]
     if not runs:
         names = [record.name for record in records if record.name]
-        raise ModelError(f"The run has no phase {name!r}.{nearest(str(name), names)} Its phases: {listing(names) or 'none'}.")
+        raise ModelError(
+            f"The run has no phase {name!r}.{nearest(str(name), names)} Its phases: {listing(names) or 'none'}."
+        )
     if not isinstance(cycle, int | np.integer) or not -len(runs) <= cycle < len(runs):
-        raise ModelError(f"There is no cycle {cycle!r}: phase '{name}' ran {len(runs)} times, counted from 0.")
+        raise ModelError(
+            f"There is no cycle {cycle!r}: phase '{name}' ran {len(runs)} times, counted from 0."
+        )
     return runs[cycle]
 
 

@@ -83,7 +83,9 @@ class Algebraic:
             outcome = newton(self.whole.problem(values), near[iterated], 15)
             if not outcome.converged:
                 origin = np.where(np.isnan(near), values, near)
-                outcome = follow(lambda s: self.whole.problem(values + (1 - s) * (origin - values)), near[iterated], 20)
+                outcome = follow(
+                    lambda s: self.whole.problem(values + (1 - s) * (origin - values)), near[iterated], 20
+                )
             values[iterated] = outcome.x
             if outcome.converged and not outcome.singular and objection(values) is None:
                 return values
@@ -105,7 +107,9 @@ class Algebraic:
                 break
         raise errors[0]
 
-    def _blocks(self, values: np.ndarray, near: np.ndarray | None, attempt: int) -> tuple[np.ndarray, SolveError | None, bool]:
+    def _blocks(
+        self, values: np.ndarray, near: np.ndarray | None, attempt: int
+    ) -> tuple[np.ndarray, SolveError | None, bool]:
         """The values as far as they were found, what stopped them, and whether other roots may exist."""
         choices = False
         for block, part, (inputs, reader) in zip(self.system.blocks, self._parts, self._inputs, strict=True):
@@ -113,14 +117,20 @@ class Algebraic:
             outcome = self._block(block, part.problem(values), values, near, attempt)
             if not outcome.converged:
                 values[block.iterated] = outcome.x
-                return values, failures.unsolved(self.flat, self.system, block, part.problem(values), values), choices
+                return (
+                    values,
+                    failures.unsolved(self.flat, self.system, block, part.problem(values), values),
+                    choices,
+                )
             if outcome.singular and (null := _continuum(part.problem(values), outcome.x)) is not None:
                 return values, failures.dependent(self.flat, self.system, block, *null), choices
             values[block.iterated] = outcome.x
             choices = True
         return values, None, choices
 
-    def _block(self, block: Block, problem: Problem, values: np.ndarray, near: np.ndarray | None, attempt: int) -> Outcome:
+    def _block(
+        self, block: Block, problem: Problem, values: np.ndarray, near: np.ndarray | None, attempt: int
+    ) -> Outcome:
         if near is not None and not np.isnan(near[block.iterated]).any():
             outcome = newton(problem, np.clip(near[block.iterated], problem.lower, problem.upper))
             if outcome.converged:
@@ -134,11 +144,17 @@ class Algebraic:
                     return outcomes[-1]
             if k and any(outcome.converged for outcome in outcomes):
                 break
-        return min(outcomes, key=lambda outcome: (not outcome.converged, failures.misfit(problem, outcome.x).max()))
+        return min(
+            outcomes, key=lambda outcome: (not outcome.converged, failures.misfit(problem, outcome.x).max())
+        )
 
     @cached_property
     def whole(self) -> _Part:
-        return self._parts[0] if len(self.system.blocks) == 1 else _Part(self.system, range(len(self.system.iterated)))
+        return (
+            self._parts[0]
+            if len(self.system.blocks) == 1
+            else _Part(self.system, range(len(self.system.iterated)))
+        )
 
     @cached_property
     def _parts(self) -> list[_Part]:
@@ -153,7 +169,9 @@ class Algebraic:
         stages: list[list[int]] = [[] for _ in range(len(system.blocks) + 1)]
         useful = {*system.needed.tolist(), *self.table.used_by(system.guesses).tolist()}
         for variable, row in system.row_for.items():
-            stage[variable] = max((stage.get(v, 0) for v in row_of(system.incidence, row).tolist()), default=0)
+            stage[variable] = max(
+                (stage.get(v, 0) for v in row_of(system.incidence, row).tolist()), default=0
+            )
             stages[stage[variable]] += [variable] * (variable in useful)
         return [(vs, Compiled(self.table, stack([system.formulas[v] for v in vs]))) for vs in stages[:-1]]
 

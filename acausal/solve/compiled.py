@@ -8,9 +8,8 @@ import casadi as ca
 import numpy as np
 from scipy import sparse
 
-from ..assemble.linearity import jacobian
 from ..assemble.table import Table
-from ..media import cse
+from ..graphs import cse, jacobian
 
 
 class Compiled:

@@ -15,7 +15,9 @@ class Crossing(NamedTuple):
     guards: np.ndarray  # those that are positive at its end; none, if it is only suspect
 
 
-def first_crossing(guards: np.ndarray, integrals: np.ndarray, steps: int, tolerance: float, wary: bool) -> Crossing | None:
+def first_crossing(
+    guards: np.ndarray, integrals: np.ndarray, steps: int, tolerance: float, wary: bool
+) -> Crossing | None:
     """`integrals` are those of a `Watch`, over a window of `steps` intervals. If `wary`, look between samples."""
     if not guards.shape[1] or len(guards) < 2:
         return None
@@ -35,7 +37,9 @@ def first_crossing(guards: np.ndarray, integrals: np.ndarray, steps: int, tolera
     return Crossing(int(found[0]), np.flatnonzero(fired[found[0]])) if len(found) else None
 
 
-def locate(crossing: Crossing, guards: np.ndarray, moving: np.ndarray, tolerance: float, force: bool) -> tuple[float, np.ndarray, np.ndarray] | None:
+def locate(
+    crossing: Crossing, guards: np.ndarray, moving: np.ndarray, tolerance: float, force: bool
+) -> tuple[float, np.ndarray, np.ndarray] | None:
     """Where in its interval the crossing is, the weights of the samples there, and the guards that cross.
 
     None if a parabola through three samples is not yet as exact as the tolerance, unless forced.
@@ -54,13 +58,23 @@ def locate(crossing: Crossing, guards: np.ndarray, moving: np.ndarray, tolerance
     def weights(fraction: float) -> np.ndarray:
         lagrange = np.zeros(count)
         for point in points:
-            lagrange[point] = np.prod([(k + fraction - other) / (point - other) for other in points if other != point])
+            lagrange[point] = np.prod(
+                [(k + fraction - other) / (point - other) for other in points if other != point]
+            )
         return lagrange
 
     below, above = 0.0, 1.0
     values = guards[points][:, crossing.guards]
     for _ in range(48):
         middle = (below + above) / 2
-        below, above = (below, middle) if (weights(middle)[points] @ values).max() > 1e-3 * tolerance else (middle, above)
+        below, above = (
+            (below, middle)
+            if (weights(middle)[points] @ values).max() > 1e-3 * tolerance
+            else (middle, above)
+        )
     there = weights(above)[points] @ values
-    return above, weights(above), crossing.guards[np.argsort(-there)][np.sort(-there) <= max(tolerance, -there.max())]
+    return (
+        above,
+        weights(above),
+        crossing.guards[np.argsort(-there)][np.sort(-there) <= max(tolerance, -there.max())],
+    )

@@ -41,8 +41,14 @@ class Dynamics(Memo):
 
     def selection(self, values: np.ndarray) -> Selection:
         """The states to integrate at a point. Variables without a value are taken at their typical one."""
-        filled = np.where(np.isnan(values), np.where(np.isnan(self.table.guess), self.table.typical, self.table.guess), values)
-        return self.selector.select(lambda matrix: self.remember("pivots", lambda: Compiled(self.table, matrix))(filled))
+        filled = np.where(
+            np.isnan(values),
+            np.where(np.isnan(self.table.guess), self.table.typical, self.table.guess),
+            values,
+        )
+        return self.selector.select(
+            lambda matrix: self.remember("pivots", lambda: Compiled(self.table, matrix))(filled)
+        )
 
     def mode(self, values: np.ndarray) -> Mode:
         selection = self.selection(values)
@@ -65,7 +71,9 @@ class Mode(Memo):
         pivots = [guard for guard in ca.vertsplit(system.express(selection.guards)) if guard.numel()]
         pivots = [guard for guard in pivots if not np.isin(table.used_by(guard), inputs).all()]
         self.guards = stack([system.express(stack([d.guard for d in flat.discretes])), *pivots])
-        self.dae = Dae(table, self.states, system.iterated, inputs, self.rates, system.residuals, self.guards.numel() + 1)
+        self.dae = Dae(
+            table, self.states, system.iterated, inputs, self.rates, system.residuals, self.guards.numel() + 1
+        )
 
     @cached_property
     def released(self) -> Algebraic | None:

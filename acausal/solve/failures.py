@@ -30,18 +30,31 @@ def unsolved(flat: Flat, system: Sorted, block: Block, problem: Problem, values:
     errors = misfit(problem, x)
     worst = [k for k in np.argsort(-errors)[:4] if errors[k] >= 0.03 * errors.max()]
     lines = [f"No solution was found for {listing(candidates(flat, np.array(block.variables)), 6)}."]
-    lines.append(f"These equations will not close: {listing(str(system.equations.labels[block.residual_rows[k]]) for k in worst)}.")
+    lines.append(
+        f"These equations will not close: {listing(str(system.equations.labels[block.residual_rows[k]]) for k in worst)}."
+    )
     room = 1e-4 * np.maximum(problem.typical, np.abs(x))
     for k in np.flatnonzero((x - problem.lower < room) | (problem.upper - x < room))[:3]:
-        side, bound = ("lower", problem.lower[k]) if x[k] - problem.lower[k] < room[k] else ("upper", problem.upper[k])
+        side, bound = (
+            ("lower", problem.lower[k]) if x[k] - problem.lower[k] < room[k] else ("upper", problem.upper[k])
+        )
         lines.append(f"{table.name(block.iterated[k])} ran into its {side} bound, {bound:g}.")
     margins = Compiled(table, system.express(stack([check.margin for check in system.checks])))(values)
     solved = ~np.isnan(values)
     for check, margin in zip(system.checks, margins, strict=True):
-        if margin < -1e-6 and not check.warning and len(lines) < 7 and solved[table.used_by(system.express(check.margin))].all():
+        if (
+            margin < -1e-6
+            and not check.warning
+            and len(lines) < 7
+            and solved[table.used_by(system.express(check.margin))].all()
+        ):
             lines.append(f"At the closest point, {check.complaint}.")
     given = _given(flat, system, block.rows)
-    lines.append(f"Check that these can hold together, or free one and fix something else: {listing(given, 14)}." if given else "Check those equations, or give their variables a guess=.")
+    lines.append(
+        f"Check that these can hold together, or free one and fix something else: {listing(given, 14)}."
+        if given
+        else "Check those equations, or give their variables a guess=."
+    )
     return SolveError("\n  ".join(lines))
 
 
@@ -60,7 +73,10 @@ def dependent(flat: Flat, system: Sorted, block: Block, left: np.ndarray, right:
         *hints(flat, loose, steady=False),
     ]
     given = _given(flat, system, rows)
-    lines.append("Fix one of those" + (f", and free one of: {listing(given, 12)}." if given else " in place of a dependent equation."))
+    lines.append(
+        "Fix one of those"
+        + (f", and free one of: {listing(given, 12)}." if given else " in place of a dependent equation.")
+    )
     return IllPosed("\n  ".join(lines))
 
 
@@ -78,7 +94,9 @@ def _always_singular(problem: Problem, x: np.ndarray) -> tuple[np.ndarray, np.nd
 
 def _given(flat: Flat, system: Sorted, rows: list[int]) -> list[str]:
     """The fixed variables that some equations rest on, the nearest first."""
-    row_for = system.row_for | {v: r for b in system.blocks for v, r in zip(b.iterated, b.residual_rows, strict=True)}
+    row_for = system.row_for | {
+        v: r for b in system.blocks for v, r in zip(b.iterated, b.residual_rows, strict=True)
+    }
     variable_of = np.empty(len(system.equations), dtype=int)
     variable_of[list(row_for.values())] = list(row_for)
     upstream = matching.reach(matching.dependencies(system.incidence, variable_of), rows)

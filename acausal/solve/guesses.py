@@ -63,7 +63,11 @@ class _Attempt:
         for _ in range(2):
             touching = {row for variable in frontier for row in row_of(guesser.users, variable).tolist()}
             self.hints += [row for row in touching if row in guesser.hints]
-            formulas = [r for r in touching - self.rows if r in guesser.defines and np.isnan(self.values[guesser.defines[r]])]
+            formulas = [
+                r
+                for r in touching - self.rows
+                if r in guesser.defines and np.isnan(self.values[guesser.defines[r]])
+            ]
             self.rows.update(formulas)
             frontier = {guesser.defines[row] for row in formulas}
         self.hints = sorted(set(self.hints))
@@ -140,7 +144,11 @@ class _Attempt:
             # An assumption is best made next to what is known.
             rows = [row for row in row_of(self.guesser.users, variable).tolist() if row in self.rows]
             distance = min((len(self._missing(row)) for row in rows), default=2)
-            kind = -1 if not np.isnan(table.guess[variable]) else _ORDER.get(table.columns[variable].variable.unit, 4)
+            kind = (
+                -1
+                if not np.isnan(table.guess[variable])
+                else _ORDER.get(table.columns[variable].variable.unit, 4)
+            )
             return kind + 10 * (distance > 2) + 6 * self.scatter * self.rng.random() * (kind < 4)
 
         variable = min(sorted(waiting)[:200], key=rank)

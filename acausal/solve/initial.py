@@ -50,10 +50,20 @@ class Start(NamedTuple):
     values: np.ndarray
 
 
-def start(dynamics: Dynamics, values: np.ndarray, conditions: dict[str, Condition], rest: bool, near: np.ndarray | None, tolerance: float) -> Start:
+def start(
+    dynamics: Dynamics,
+    values: np.ndarray,
+    conditions: dict[str, Condition],
+    rest: bool,
+    near: np.ndarray | None,
+    tolerance: float,
+) -> Start:
     """`conditions` are by the name of a scalar variable; those that the model lacks are passed over."""
     table, flat = dynamics.table, dynamics.flat
-    values, estimate = values.copy(), values.copy() if near is None else np.where(np.isnan(values), near, values)
+    values, estimate = (
+        values.copy(),
+        values.copy() if near is None else np.where(np.isnan(values), near, values),
+    )
     switches, unknown = {d.index for d in flat.discretes}, set(dynamics.reduced.unknown.tolist())
     offered = {}
     for name, (value, rank) in sorted(conditions.items(), key=lambda item: -item[1].rank):
@@ -74,7 +84,9 @@ def start(dynamics: Dynamics, values: np.ndarray, conditions: dict[str, Conditio
     key = (tuple(sorted(offered.items())), rest, states)
     plan = dynamics.remember(key, lambda: _plan(dynamics, offered, rest, np.array(states, dtype=int)))
     for name, index in plan.chosen.items():
-        values[table.source[index]] = table.sign[index] * (conditions[name].value if name in conditions else 0.0)
+        values[table.source[index]] = table.sign[index] * (
+            conditions[name].value if name in conditions else 0.0
+        )
     values = plan.algebraic.solve(values, estimate, lambda found: _undefined(plan.algebraic, found))
     solved = plan.algebraic.system.unknown
     values[solved] = plan.algebraic.read(solved, values)
@@ -93,8 +105,17 @@ def _plan(dynamics: Dynamics, offered: dict[str, tuple[int, Rank]], rest: bool, 
     sources = table.source[[offered[name][0] for name in names]]
     single = np.concatenate([sources, states]).astype(int)
     model = table.incidence(flat.equations.residuals)
-    stacked = [model, table.incidence(flat.initial.residuals), pattern(np.arange(len(single)), single, (len(single), len(table)))]
-    ranks = [0] * len(flat.equations) + [Rank.EQUATION] * len(flat.initial) + [offered[name][1] for name in names] + [Rank.MISSING] * len(states)
+    stacked = [
+        model,
+        table.incidence(flat.initial.residuals),
+        pattern(np.arange(len(single)), single, (len(single), len(table))),
+    ]
+    ranks = (
+        [0] * len(flat.equations)
+        + [Rank.EQUATION] * len(flat.initial)
+        + [offered[name][1] for name in names]
+        + [Rank.MISSING] * len(states)
+    )
     cost = 2.0 * np.array(ranks)
     first = len(flat.equations) + len(flat.initial)
     cost[first : first + len(names)] += ~np.isin(sources, states)
@@ -110,10 +131,15 @@ def _plan(dynamics: Dynamics, offered: dict[str, tuple[int, Rank]], rest: bool, 
         name: index
         for name, (index, rank) in offered.items()
         if name not in chosen
-        and (rank == Rank.CALL or (rank < Rank.REST and index in stored and table.source[index] in open_to_choice))
+        and (
+            rank == Rank.CALL
+            or (rank < Rank.REST and index in stored and table.source[index] in open_to_choice)
+        )
         and not (rank == Rank.SCHEDULE and any(offered[other][1] == Rank.CALL for other in chosen))
     }
-    equations = flat.equations + flat.initial.take(row - len(flat.equations) for row in rows if len(flat.equations) <= row < first)
+    equations = flat.equations + flat.initial.take(
+        row - len(flat.equations) for row in rows if len(flat.equations) <= row < first
+    )
     given = table.source[list(chosen.values())]
     wanted = None if len(dynamics.selector.rows) else np.union1d(states, table.source[list(binding.values())])
     flat = replace(flat, equations=equations, fixed=np.append(flat.fixed, given))
@@ -128,7 +154,11 @@ def _missing(dynamics: Dynamics, states: list[int]) -> ModelError:
         inside = [state]
         if table.name(state).startswith("("):  # an expression under der
             incidence = table.incidence(flat.equations.residuals)
-            row = next(r for r in incidence[:, [state]].nonzero()[0] if flat.equations.labels[r].name.startswith("argument of der"))
+            row = next(
+                r
+                for r in incidence[:, [state]].nonzero()[0]
+                if flat.equations.labels[r].name.startswith("argument of der")
+            )
             inside = [v for v in incidence[[row]].indices if v != state and v in dynamics.reduced.unknown]
         names += [table.name(v).split("[")[0] for v in inside]
     return ModelError(
@@ -142,16 +172,22 @@ def _undefined(algebraic: Algebraic, values: np.ndarray) -> SolveError | None:
     needed = system.unknown[algebraic.table.derivative[system.unknown] >= 0]
     bad = needed[~np.isfinite(algebraic.read(needed, values))]
     if len(bad):
-        return IllPosed(f"The initial values do not determine {listing(map(system.table.name, bad))}. Give those directly.")
+        return IllPosed(
+            f"The initial values do not determine {listing(map(system.table.name, bad))}. Give those directly."
+        )
     return None
 
 
-def _require_agreement(plan: Plan, conditions: dict[str, Condition], values: np.ndarray, tolerance: float) -> None:
+def _require_agreement(
+    plan: Plan, conditions: dict[str, Condition], values: np.ndarray, tolerance: float
+) -> None:
     table, system = plan.algebraic.table, plan.algebraic.system
     for name, index in plan.binding.items():
         source, given = table.source[index], conditions[name].value
         found = values[source] * table.sign[index]
-        if not abs(found - given) <= max(1e-6, 10 * tolerance) * max(abs(given), 1e-2 * table.typical[source]):
+        if not abs(found - given) <= max(1e-6, 10 * tolerance) * max(
+            abs(given), 1e-2 * table.typical[source]
+        ):
             inputs = {source, *table.used_by(system.express(table.symbols[source])).tolist()}
             if not inputs.isdisjoint(system.iterated):
                 inputs |= set(table.used_by(system.residuals).tolist())

@@ -19,20 +19,32 @@ class Judge:
         table, needed = self.table, set(system.needed.tolist())
         bounded = np.isfinite(table.bounds).any(axis=0)
         # A variable that is computed only when read is worth no extra fluid states here.
-        lazy = [v for v, row in system.row_for.items() if bounded[v] and v not in needed and _is_plain(system, row)]
-        self.variables = np.array([*system.iterated, *(v for v in system.formulas if v in needed), *lazy], dtype=int)
+        lazy = [
+            v
+            for v, row in system.row_for.items()
+            if bounded[v] and v not in needed and _is_plain(system, row)
+        ]
+        self.variables = np.array(
+            [*system.iterated, *(v for v in system.formulas if v in needed), *lazy], dtype=int
+        )
         self.required = np.isin(self.variables, system.needed)
         margins = stack([check.margin for check in system.checks])
-        self.evaluate = Compiled(table, system.express(stack([table.take(self.variables), margins])), merge=True)
+        self.evaluate = Compiled(
+            table, system.express(stack([table.take(self.variables), margins])), merge=True
+        )
         self.warnings = np.array([check.warning for check in system.checks], dtype=bool)
 
     def verdict(self, values: np.ndarray, slack: float, warn: bool = True) -> tuple[int, SolveError] | None:
         """The first row of `values` that is refused and why, if any is."""
         found, margins = np.split(self.evaluate(values), [len(self.variables)], axis=1)
         undefined = ~np.isfinite(found) & self.required
-        outside = outside_bounds(found, self.table.bounds[:, self.variables], self.table.typical[self.variables], slack)
+        outside = outside_bounds(
+            found, self.table.bounds[:, self.variables], self.table.typical[self.variables], slack
+        )
         failed = margins < -slack
-        refused = np.flatnonzero(undefined.any(axis=1) | outside.any(axis=1) | (failed & ~self.warnings).any(axis=1))
+        refused = np.flatnonzero(
+            undefined.any(axis=1) | outside.any(axis=1) | (failed & ~self.warnings).any(axis=1)
+        )
         if not len(refused):
             for k in np.flatnonzero(failed.any(axis=0) & warn):
                 warnings.warn(self.system.checks[k].complaint, stacklevel=2)
@@ -75,7 +87,11 @@ class Judge:
         members = np.flatnonzero(table.source == variable)
         own, (lower, upper) = value * table.sign[members], table.declared_bounds[:, members]
         k = int(np.argmax(np.maximum(lower - own, own - upper)))
-        limit = f"below its lower bound, {lower[k]:g}" if own[k] < lower[k] else f"above its upper bound, {upper[k]:g}"
+        limit = (
+            f"below its lower bound, {lower[k]:g}"
+            if own[k] < lower[k]
+            else f"above its upper bound, {upper[k]:g}"
+        )
         return f"{table.show(members[k], own[k])} is {limit}. Check the values fixed around it."
 
 

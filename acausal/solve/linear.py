@@ -19,8 +19,10 @@ class Scaled:
         self.rows = abs(matrix) @ sizes
         self.finite = bool(np.isfinite(self.rows).all())
         self.rows[~(self.rows > 0)] = 1.0
-        self.matrix = matrix * sizes / self.rows[:, None] if isinstance(matrix, np.ndarray) else (
-            sparse.csc_array(sparse.diags_array(1 / self.rows) @ matrix @ sparse.diags_array(sizes))
+        self.matrix = (
+            matrix * sizes / self.rows[:, None]
+            if isinstance(matrix, np.ndarray)
+            else (sparse.csc_array(sparse.diags_array(1 / self.rows) @ matrix @ sparse.diags_array(sizes)))
         )
         self.factors: Any = None
         self.regular = self.finite and self._factorise()
@@ -35,7 +37,10 @@ class Scaled:
                 self.factors = splu(self.matrix)
             except RuntimeError:
                 return False
-            pivots, lengths = np.abs(self.factors.U.diagonal())[self.factors.perm_c], abs(self.matrix).sum(axis=0)
+            pivots, lengths = (
+                np.abs(self.factors.U.diagonal())[self.factors.perm_c],
+                abs(self.matrix).sum(axis=0),
+            )
         return bool((pivots > _SINGULAR * lengths).all())
 
     def solve(self, right: np.ndarray) -> np.ndarray:

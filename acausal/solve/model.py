@@ -39,7 +39,9 @@ class Model(Memo):
                 plain = table.used_by(argument) if argument.is_valid_input() else []
                 rates = table.derivative[table.source[plain]]
                 if not len(plain) or (rates < 0).any():
-                    raise ModelError(f'{what} has a der of something other than a state. Name it first: define("rate", der(...)).')
+                    raise ModelError(
+                        f'{what} has a der of something other than a state. Name it first: define("rate", der(...)).'
+                    )
                 old, new = [*old, symbol], [*new, table.take(rates) * table.sign[plain]]
             value = substitute(condition.value, stack(old), stack(new))
             return condition, Until(value, guard_of(value, what))

@@ -72,7 +72,10 @@ def _newton(problem: Problem, x: np.ndarray, iterations: int, tolerance: float) 
         if scaled.regular and (size < tolerance or misfit < 1e-15):
             # A variable may be small beside its typical size and still matter: go on while that pays.
             polished += 1
-            x, exact = problem.advance(x, step * scaled.sizes), np.abs(r) <= 1e3 * tolerance * (abs(matrix) @ np.abs(x))
+            x, exact = (
+                problem.advance(x, step * scaled.sizes),
+                np.abs(r) <= 1e3 * tolerance * (abs(matrix) @ np.abs(x)),
+            )
             if exact.all() or polished > 8:
                 return Outcome(x, True)
             r = problem.residual(x)
@@ -144,4 +147,6 @@ def homotopy(problem: Problem, x: np.ndarray) -> Outcome:
     offset = problem.residual(x)
     if not np.isfinite(offset).all():
         return Outcome(x, False)
-    return follow(lambda done: replace(problem, residual=lambda x: problem.residual(x) - (1 - done) * offset), x, 25)
+    return follow(
+        lambda done: replace(problem, residual=lambda x: problem.residual(x) - (1 - done) * offset), x, 25
+    )

@@ -34,7 +34,14 @@ class Until:
 
 class PhaseRun:
     def __init__(
-        self, record: PhaseRecord, dynamics: Dynamics, inputs: Inputs, duration: float, until: Until | None, times: np.ndarray | None, tolerance: float
+        self,
+        record: PhaseRecord,
+        dynamics: Dynamics,
+        inputs: Inputs,
+        duration: float,
+        until: Until | None,
+        times: np.ndarray | None,
+        tolerance: float,
     ) -> None:
         self.record, self.dynamics, self.inputs, self.until = record, dynamics, inputs, until
         self.times, self.tolerance, self.duration = times, tolerance, duration
@@ -87,7 +94,11 @@ class PhaseRun:
         if self.until is None:
             return False
         mode, until = self.mode, self.until.condition
-        return bool(mode.remember(("holds", id(self.watch)), lambda: Compiled(mode.table, mode.system.express(until)))(self.values)[0])
+        return bool(
+            mode.remember(
+                ("holds", id(self.watch)), lambda: Compiled(mode.table, mode.system.express(until))
+            )(self.values)[0]
+        )
 
     def _restart(self, near: np.ndarray) -> None:
         """Solve for everything but the states, with nothing held."""
@@ -105,14 +116,18 @@ class PhaseRun:
         switches = fired[fired < count]
         if self.idle_events > _CHATTER:
             what = mode.flat.discretes[switches[0]].description if len(switches) else "the choice of states"
-            raise SolveError(f"The run chatters: {what} switches back and forth without end. Give it hysteresis, or smooth it.")
+            raise SolveError(
+                f"The run chatters: {what} switches back and forth without end. Give it hysteresis, or smooth it."
+            )
         self.span = max(3 * (self.now - stretch.first[TIME_INDEX]), self.span / 3)
         before = self.values.copy()
         before[mode.unknown] = mode.algebraic.read(mode.unknown, before)
         if len(switches):
             stretch.guard = self.watch.expressions[int(switches[0])]
             noise = 10 * self.tolerance * self.scales[:count]
-            self.values = mode.switching.settle(mode.switching.flip(self.values, switches), before, self._objection, noise, switches.tolist())
+            self.values = mode.switching.settle(
+                mode.switching.flip(self.values, switches), before, self._objection, noise, switches.tolist()
+            )
             before = mode.algebraic.complete(self.values)
         self.mode = self.dynamics.mode(before)
         if self.mode is not mode:
@@ -138,14 +153,25 @@ class PhaseRun:
                 closer.pop()
             goal = closer[-1][0] if closer else self.now + self.span if watch.count else stop
             goal = stop if goal > stop - 0.05 * (goal - self.now) and not closer else goal
-            window, samples, asked, guards, integrals = self._integrate(goal, 2 * _STEPS if not watch.count else _STEPS)
+            window, samples, asked, guards, integrals = self._integrate(
+                goal, 2 * _STEPS if not watch.count else _STEPS
+            )
             steps = _STEPS if watch.count else 2 * _STEPS
             interval = window.span / steps
             finest = interval < max(1e-13 * abs(goal), 1e-16 * self.duration) * steps
             crossing = first_crossing(guards, integrals, steps, tolerance, wary=len(closer) < 4)
             good = len(samples) - 1 if crossing is None else crossing.interval
-            if crossing and not closer and self.now == self.begin and good < 10 and not finest and self.span > 1e-9 * self.duration:
-                self.span = 1.5 * (good + 1) * interval  # so that a short phase is drawn as finely as a long one
+            if (
+                crossing
+                and not closer
+                and self.now == self.begin
+                and good < 10
+                and not finest
+                and self.span > 1e-9 * self.duration
+            ):
+                self.span = (
+                    1.5 * (good + 1) * interval
+                )  # so that a short phase is drawn as finely as a long one
                 continue
             deepest = np.fmin(deepest, np.fmin.reduce(guards[: good + 1]))
             fired, last = np.empty(0, dtype=int), samples[good]
@@ -163,35 +189,71 @@ class PhaseRun:
                 self.idle_events = self.idle_events + 1 if deepest[fired].min() > -30 * tolerance else 0
                 return fired
             if good < steps and self.now == last[TIME_INDEX]:
-                closer.append((goal if good == steps - 1 else min(self.now + interval * (1 + (crossing is not None) / 50), goal), interval))
+                closer.append(
+                    (
+                        goal
+                        if good == steps - 1
+                        else min(self.now + interval * (1 + (crossing is not None) / 50), goal),
+                        interval,
+                    )
+                )
             elif not closer:
                 self.span *= 2
         return np.empty(0, dtype=int)
 
-    def _integrate(self, goal: float, steps: int) -> tuple[Window, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    def _integrate(
+        self, goal: float, steps: int
+    ) -> tuple[Window, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """A window; the values at its even samples and at the times asked for; its guards and their integrals."""
         stretch, watch, mode, span = self.record.stretches[-1], self.watch, self.mode, goal - self.now
         even = np.arange(1, steps + 1) / steps
-        asked = np.empty(0) if self.times is None else self.times[(self.times >= self.now) & (self.times < goal)]
+        asked = (
+            np.empty(0) if self.times is None else self.times[(self.times >= self.now) & (self.times < goal)]
+        )
         fractions = np.round((asked - self.now) / span, 14)
         grid = np.union1d(np.round(even, 14), fractions[fractions > 0])
         for _ in range(3):
             window = Window(self.values, span, self.sizes.of(mode, self.values), self.tolerance)
-            slopes = np.nan_to_num(abs(watch.slopes(self.values)) @ np.append(window.sizes + np.abs(self.values[mode.moving]), self.span), posinf=0)
+            slopes = np.nan_to_num(
+                abs(watch.slopes(self.values))
+                @ np.append(window.sizes + np.abs(self.values[mode.moving]), self.span),
+                posinf=0,
+            )
             self.scales = np.fmax(slopes, np.abs(watch.guards(self.values)))
             self.scales[~((self.scales > 0) & np.isfinite(self.scales))] = 1.0
-            moving, integrals = watch.idas.integrate(window, grid if len(grid) > steps else steps, self.scales)
+            moving, integrals = watch.idas.integrate(
+                window, grid if len(grid) > steps else steps, self.scales
+            )
             if not self.sizes.overrated(mode, moving):
                 break
         times = self.now + span * np.append(0, grid)
         times[-1] = goal
-        samples = stretch.expand(np.column_stack([times[: len(moving) + 1], np.vstack([self.values[mode.moving], moving])]))
-        rows, picks = (np.searchsorted(np.append(0, grid), points) for points in (np.round(np.append(0, even), 14), fractions))
+        samples = stretch.expand(
+            np.column_stack([times[: len(moving) + 1], np.vstack([self.values[mode.moving], moving])])
+        )
+        rows, picks = (
+            np.searchsorted(np.append(0, grid), points)
+            for points in (np.round(np.append(0, even), 14), fractions)
+        )
         rows, wanted = rows[rows < len(samples)], samples[picks[picks < len(samples)]]
         wanted[:, TIME_INDEX] = asked[: len(wanted)]
-        return window, samples[rows], wanted, watch.guards(samples[rows]) / self.scales, integrals[rows[1:] - 1]
+        return (
+            window,
+            samples[rows],
+            wanted,
+            watch.guards(samples[rows]) / self.scales,
+            integrals[rows[1:] - 1],
+        )
 
-    def _accept(self, stretch: Stretch, window: Window, samples: np.ndarray, asked: np.ndarray, last: np.ndarray, shown: bool) -> None:
+    def _accept(
+        self,
+        stretch: Stretch,
+        window: Window,
+        samples: np.ndarray,
+        asked: np.ndarray,
+        last: np.ndarray,
+        shown: bool,
+    ) -> None:
         end, error = last[TIME_INDEX], None
         if end == self.now:
             return
@@ -227,7 +289,9 @@ class PhaseRun:
             ahead = self.values.copy()
             ahead[mode.states] += step * rates
             ahead[TIME_INDEX] = min(self.now + step, self.end)
-            self.record.stretches[-1].last = self.values = mode.algebraic.solve(ahead, self.values, self._objection)
+            self.record.stretches[-1].last = self.values = mode.algebraic.solve(
+                ahead, self.values, self._objection
+            )
             return np.empty(0, dtype=int)
         if len(rates):
             k = int(speeds.argmax())

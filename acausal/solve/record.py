@@ -38,7 +38,9 @@ class Stretch:
 
     def size_of(self, variables: np.ndarray) -> float:
         points = np.array([*(window.values for window in self.windows[:8]), self.last])
-        return float(np.abs(self.mode.algebraic.read(variables, np.vstack([points, self.kept()[::10]]))).max())
+        return float(
+            np.abs(self.mode.algebraic.read(variables, np.vstack([points, self.kept()[::10]]))).max()
+        )
 
     def integral(self, variables: np.ndarray, size: float) -> np.ndarray:
         """Integrate again, with the variables under error control."""
@@ -46,10 +48,14 @@ class Stretch:
         for window in self.windows:
             _, integrals = self.mode.integrator(variables).integrate(window, 20, [size])
             if len(integrals) < 20:  # A window may end on the edge of where its equations are defined.
-                _, integrals = self.mode.integrator(variables).integrate(window._replace(span=window.span * (1 - 1e-6)), 20, [size])
+                _, integrals = self.mode.integrator(variables).integrate(
+                    window._replace(span=window.span * (1 - 1e-6)), 20, [size]
+                )
             if len(integrals) < 20:
                 name = self.mode.table.name(variables[0])
-                raise SolveError(f"{name} cannot be integrated after t = {window.values[TIME_INDEX]:g} s: it is undefined or unbounded there.")
+                raise SolveError(
+                    f"{name} cannot be integrated after t = {window.values[TIME_INDEX]:g} s: it is undefined or unbounded there."
+                )
             total += integrals[-1] * size * window.span
         return total
 

@@ -54,10 +54,23 @@ class Sequencer:
         expected = None if before is None or before.ended != "until" else before.span[1] - before.span[0]
         record, run = None, None
         try:
-            first = start(stage.dynamics, stage.inputs.at(self.time), self.conditions, self.rest and before is None, near, self.tolerance)
-            held = {name: c.value for name, c in self.conditions.items() if name in self.carried and table.find(name) is None}
+            first = start(
+                stage.dynamics,
+                stage.inputs.at(self.time),
+                self.conditions,
+                self.rest and before is None,
+                near,
+                self.tolerance,
+            )
+            held = {
+                name: c.value
+                for name, c in self.conditions.items()
+                if name in self.carried and table.find(name) is None
+            }
             record = PhaseRecord(stage.name, cycle, first, held)
-            run = PhaseRun(record, stage.dynamics, stage.inputs, stage.duration, stage.until, self.times, self.tolerance)
+            run = PhaseRun(
+                record, stage.dynamics, stage.inputs, stage.duration, stage.until, self.times, self.tolerance
+            )
             run.run(near, expected)
         except AcausalError as error:
             where = f" in phase '{stage.name}' of cycle {cycle + 1}" if stage.name else ""
@@ -72,7 +85,11 @@ class Sequencer:
         own = {name: index for name in self.carried if isinstance(index := table.find(name), int)}
         final = stretch.mode.algebraic.read(np.array(list(own.values()), dtype=int), stretch.last)
         waiting = {name: condition for name, condition in self.conditions.items() if table.find(name) is None}
-        self.conditions = waiting | {name: Condition(v, Rank.CARRIED) for name, v in zip(own, final.tolist(), strict=True) if np.isfinite(v)}
+        self.conditions = waiting | {
+            name: Condition(v, Rank.CARRIED)
+            for name, v in zip(own, final.tolist(), strict=True)
+            if np.isfinite(v)
+        }
 
 
 def carried_names(stages: Sequence[Stage]) -> dict[str, None]:
@@ -88,5 +105,7 @@ def carried_names(stages: Sequence[Stage]) -> dict[str, None]:
             size = np.size(stage.dynamics.table.slots[path])
             other, phase = sizes.setdefault(path, (size, stage.name))
             if other != size:
-                raise ModelError(f"{path} has {other} values in phase '{phase}' and {size} in '{stage.name}'. Give it one size.")
+                raise ModelError(
+                    f"{path} has {other} values in phase '{phase}' and {size} in '{stage.name}'. Give it one size."
+                )
     return names

@@ -17,21 +17,30 @@ class Sizes:
         self.table, self.seen = table, np.zeros(len(table))
 
     def see(self, mode: Mode, samples: np.ndarray) -> None:
-        self.seen[mode.moving] = np.maximum(self.seen[mode.moving], np.abs(np.atleast_2d(samples)[:, mode.moving]).max(axis=0))
+        self.seen[mode.moving] = np.maximum(
+            self.seen[mode.moving], np.abs(np.atleast_2d(samples)[:, mode.moving]).max(axis=0)
+        )
 
     def typical(self, variables: np.ndarray) -> np.ndarray:
         table = self.table
         seen = np.where(self.seen > _ZERO * table.typical, self.seen, 0.0)
         by_unit = np.zeros(len(table))
         np.maximum.at(by_unit, table.units, seen)
-        sizes = np.maximum(seen, 1e-3 * np.minimum(by_unit[table.units], np.where(table.unitless, table.typical, np.inf)))
+        sizes = np.maximum(
+            seen, 1e-3 * np.minimum(by_unit[table.units], np.where(table.unitless, table.typical, np.inf))
+        )
         return np.where(sizes > 0, sizes, table.typical)[variables]
 
     def of(self, mode: Mode, values: np.ndarray) -> np.ndarray:
         """A state is followed down to a thousandth of its size. The other variables follow the states."""
         self.see(mode, values)
         iterated = mode.system.iterated
-        return np.concatenate([1e-3 * self.typical(mode.states), np.maximum(self.typical(iterated), 1e-2 * self.table.typical[iterated])])
+        return np.concatenate(
+            [
+                1e-3 * self.typical(mode.states),
+                np.maximum(self.typical(iterated), 1e-2 * self.table.typical[iterated]),
+            ]
+        )
 
     def overrated(self, mode: Mode, moving: np.ndarray) -> bool:
         """Whether a state that started from zero stayed far below the size assumed, which is then corrected."""

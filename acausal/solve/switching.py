@@ -27,7 +27,12 @@ class Switching:
         return values
 
     def settle(
-        self, values: np.ndarray, near: np.ndarray | None, objection: Objection, noise: np.ndarray | float = 0.0, keep: Collection[int] = ()
+        self,
+        values: np.ndarray,
+        near: np.ndarray | None,
+        objection: Objection,
+        noise: np.ndarray | float = 0.0,
+        keep: Collection[int] = (),
     ) -> np.ndarray:
         """Solve, and change each switch whose guard is above the noise, except those to `keep`, until none is."""
         if not self.discretes:
@@ -37,12 +42,17 @@ class Switching:
             return np.setdiff1d(np.flatnonzero(self.guards(values) > noise), list(keep)).astype(int)
 
         seen: set[bytes] = set()
-        failure, untried = None, [k for k, d in enumerate(self.discretes[:8]) if d.memoryless is None and k not in keep]
+        failure, untried = (
+            None,
+            [k for k, d in enumerate(self.discretes[:8]) if d.memoryless is None and k not in keep],
+        )
         changing = np.empty(0, dtype=int)
         while values[self.indices].tobytes() not in seen and len(seen) < 100:
             seen.add(values[self.indices].tobytes())
             try:
-                values = near = self.algebraic.solve(values, near, lambda v: None if len(pending(v)) else objection(v))
+                values = near = self.algebraic.solve(
+                    values, near, lambda v: None if len(pending(v)) else objection(v)
+                )
             except SolveError as error:  # A valve that starts shut may be all that is wrong.
                 failure = failure or error
                 if not untried:

@@ -7,7 +7,8 @@ import CoolProp.CoolProp as CP
 import numpy as np
 import pytest
 
-from acausal.media import Fluid, IdealGas, Liquid, as_medium, cse
+from acausal.graphs import cse
+from acausal.media import Fluid, IdealGas, Liquid, as_medium
 
 MEDIA = [
     "Ammonia",
