@@ -41,6 +41,7 @@ class Judge:
         outside = outside_bounds(
             found, self.table.bounds[:, self.variables], self.table.typical[self.variables], slack
         )
+        outside &= np.isfinite(found)
         failed = margins < -slack
         refused = np.flatnonzero(
             undefined.any(axis=1) | outside.any(axis=1) | (failed & ~self.warnings).any(axis=1)
