@@ -10,6 +10,8 @@ from .results.result import Result
 from .results.run import Run
 from .schedule import Phase, Schedule
 from .smooth import choose, log_mean, signed_square
+from .study.fit import fit
+from .study.optimize import optimize
 from .system import System
 
 __all__ = [
@@ -38,6 +40,8 @@ __all__ = [
     "Variable",
     "choose",
     "der",
+    "fit",
     "log_mean",
+    "optimize",
     "signed_square",
 ]

@@ -5,18 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import casadi as ca
 import numpy as np
 
 from .assemble.events import guard_of
+from .derivatives.periodic import Periodic, find
 from .errors import ModelError, SolveError, listing
 from .model import values as checked
-from .model.blueprint import require_name, unknown_path
+from .model.blueprint import Declared, require_name, unknown_path
 from .model.expressions import Expression
 from .results.result import Result
 from .results.run import Run
 from .solve.initial import Condition, Rank
 from .solve.inputs import Inputs
-from .solve.sequence import Sequencer, Stage, carried_names
+from .solve.record import Stage
+from .solve.sequence import Sequencer, carried_names
+from .study.function import as_function
 from .system import System, _mapping
 from .units import to_si
 
@@ -73,6 +77,7 @@ class Schedule:
         self.phases, self.initial = list(phases) if isinstance(phases, Iterable) else [], initial
         if not self.phases or not all(isinstance(phase, Phase) for phase in self.phases):
             raise ModelError("A schedule needs a list of at least one Phase.")
+        self._last: Periodic | None = None
         names = [phase.name for phase in self.phases]
         parts = {path.split(".")[0] for phase in self.phases for path in phase.system._blueprint.parts}
         for name in names:
@@ -110,6 +115,59 @@ class Schedule:
             error.run = Run(sequencer.records, sequencer.times, tolerance) if sequencer.records else None
             raise
         return Run(sequencer.records, sequencer.times, tolerance)
+
+    def periodic(
+        self,
+        values: Mapping[str, Any] | None = None,
+        *,
+        initial: Any = None,
+        times: Any = None,
+        tolerance: float = 1e-8,
+        start: Any = None,
+        progress: Callable[[int, str], None] | None = None,
+    ) -> Run:
+        """The one cycle that repeats itself. The arguments are those of `simulate`.
+
+        The search begins at the last periodic state found from the same `initial`, or else at
+        `initial`. A total that the cycle conserves keeps its initial value.
+        """
+        sequencer = self._sequencer(values, initial, times, tolerance, start, 1)
+        sequencer.progress, last = progress, self._last
+        if last is not None and (last.origin.conditions, [s.dynamics for s in last.origin.stages]) != (
+            sequencer.conditions,
+            [s.dynamics for s in sequencer.stages],
+        ):
+            last = None
+        try:
+            self._last = found = find(sequencer, last)
+        except SolveError as error:
+            error.run = Run(error.run, None, tolerance) if error.run else None
+            raise
+        return Run(found.cycle.records, sequencer.times, tolerance, periodic=found)
+
+    def function(self, inputs: Iterable[str], outputs: Any, **options: Any) -> ca.Function:
+        """The periodic state as a differentiable `casadi.Function`; `options` go to `periodic`."""
+        return as_function(self, inputs, outputs, options)
+
+    def _evaluate(self, values: Mapping[str, Any], **options: Any) -> Run:
+        return self.periodic(values, **options)
+
+    def _declared(self, path: str) -> Declared:
+        """What a path of `values` or of a result is declared as."""
+        head, _, rest = str(path).partition(".")
+        phases = [phase for phase in self.phases if phase.name == head and rest]
+        if phases and rest == "duration":
+            return Declared(checked.DURATION, None)
+        local = rest if phases else path
+        blueprints = [phase.system._blueprint for phase in phases or self.phases]
+        return next((b for b in blueprints if local.split("[")[0] in b.variables), blueprints[0]).declared(
+            local.split("[")[0]
+        )
+
+    def _current(self, path: str) -> Any:
+        name, local = self._targets(path)[0][0]
+        phase = next(phase for phase in self.phases if phase.name == name)
+        return phase.duration if local == ".duration" else phase.system._fixed(phase.values)[local]
 
     def _sequencer(
         self, values: Any, initial: Any, times: Any, tolerance: float, start: Any, cycles: int

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import casadi as ca
+import numpy as np
 
-from .errors import ModelError
+from .errors import ModelError, listing
 from .media import as_medium
-from .model.blueprint import Blueprint, require_name
+from .model.blueprint import Blueprint, Declared, require_name
 from .model.component import Component
 from .model.expressions import TIME, Expression
+from .results.description import describe
 from .results.result import Result
 from .results.run import Run
 from .solve.inputs import Inputs
 from .solve.model import Model
+from .study.function import as_function
 
 
 class System:
@@ -102,6 +105,48 @@ class System:
 
         schedule = Schedule([Phase._unnamed(self, duration)])
         return schedule.simulate(values, initial=initial, times=times, tolerance=tolerance, start=start)
+
+    def function(self, inputs: Iterable[str], outputs: Any) -> ca.Function:
+        """The steady state as a differentiable `casadi.Function`, with an argument for each fixed path in
+        `inputs`. `outputs` is a list of paths, or a dict of paths and functions of the result by name."""
+        return as_function(self, inputs, outputs, {})
+
+    def off_design(self, design: Result, free: Iterable[str] = ()) -> System:
+        """A copy with every part's sizes fixed as they came out in a solved design.
+
+        A part's own targets, such as an exchanger's pinch, are freed. Name in `free` whatever else
+        was fixed only to size the plant, such as an outlet temperature.
+        """
+        plant = System()
+        plant._blueprint = self._blueprint.copy()
+        for name, part in self._blueprint.parts.items():
+            sizes = [path for size in part.sizes if (path := f"{name}.{size}") not in self._blueprint.fixed]
+            for path in sizes:
+                if not np.isfinite(design[path]).all():
+                    raise ModelError(
+                        f"{path} is undefined in the design, so it cannot be held. Fix it yourself."
+                    )
+                plant.fix({path: design[path]})
+            plant.free(*(f"{name}.{target}" for target in part.targets if sizes))
+        plant.free(*([free] if isinstance(free, str) else free))
+        return plant
+
+    def describe(self) -> str:
+        """Parts, connections, what is fixed, the states, and the blocks that are solved together."""
+        return describe(self._blueprint, lambda: self._model)
+
+    def __repr__(self) -> str:
+        return f"<System of {listing(self._blueprint.parts) or 'no parts'}>"
+
+    def _evaluate(self, values: Mapping[str, Any]) -> Result:
+        return self.solve(values)
+
+    def _declared(self, path: str) -> Declared:
+        return self._blueprint.declared(path.split("[")[0])
+
+    def _current(self, path: str) -> Any:
+        self._require_input(path)
+        return self._blueprint.fixed[path]
 
     @property
     def _model(self) -> Model:

@@ -18,8 +18,8 @@ _EXPONENT = re.compile(r"(?:\*\*|\^)\s*(?:-?\d{1,2}(?:\.\d+)?|\(-?\d{1,2}(?:\.\d
 _UNIT = re.compile(r"(?:1\s*/)?(?:[^\W\d]\w*|[\s*/()%°·])*")
 
 
-def to_si(value: Any, unit: str, name: str) -> Any:
-    """`value` as a float or an array of floats in `unit`. `name` is for the error message."""
+def to_si(value: Any, unit: str | None, name: str) -> Any:
+    """`value` as a float or an array of floats in `unit`, or with None in SI. `name` is for the error message."""
     if isinstance(value, float) and math.isfinite(value):
         return float(value)
     if type(value).__name__ in ("SX", "MX"):
@@ -49,11 +49,11 @@ def with_unit(numbers: Any, given: str, unit: str, name: str) -> Any:
     return _convert(to_si(numbers, unit, name), str(given), unit, name, f"... {given}")
 
 
-def _example(unit: str) -> str:
+def _example(unit: str | None) -> str:
     return f'Give a number in {unit}, or a text such as "1.5 {unit}".' if unit else "Give a plain number."
 
 
-def _from_text(text: str, unit: str, name: str) -> float:
+def _from_text(text: str, unit: str | None, name: str) -> float:
     match = _NUMBER.fullmatch(text)
     if not match or len(text) > 200:
         raise ModelError(f"{name} = {text[:200]!r} is not a number with a unit. {_example(unit)}")
@@ -61,8 +61,13 @@ def _from_text(text: str, unit: str, name: str) -> float:
     return _convert(number, given, unit, name, text) if given else number
 
 
-def _convert(number: Any, given: str, unit: str, name: str, shown: Any) -> Any:
+def _convert(number: Any, given: str, unit: str | None, name: str, shown: Any) -> Any:
     try:
+        unit = (
+            format(_registry().Quantity(1.0, _parse(given)).to_base_units().units, "D")
+            if unit is None
+            else unit
+        )
         factor, offset = _conversion(given, unit)
     except ValueError as error:
         raise ModelError(f"{name} = {str(shown)!r}: {error} {_example(unit)}") from None

@@ -1,6 +1,6 @@
 """Coils in which a fluid boils or condenses against ambient air, with their fan."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import casadi as ca
 
@@ -20,6 +20,7 @@ class AirCoil(Duct):
     Fix its outlet's `x`, and the pressure floats until the air carries the duty.
     """
 
+    sizes: ClassVar[tuple[str, ...]] = ("UA",)
     UA = Variable("W/K", "conductance", bounds=POSITIVE)
     m_air = Variable("kg/s", "mass flow of air", bounds=POSITIVE)
     cp_air = Variable("J/(kg K)", "specific heat of air", default=1006, bounds=POSITIVE)
@@ -49,6 +50,7 @@ class AirCoil(Duct):
 class FinnedCoil(AirCoil):
     """An `AirCoil` of staggered tubes with plain fins, whose UA, air flow and fan follow from its size."""
 
+    sizes = ("area",)
     area = Variable("m^2", "area on the air's side", guess=1e3, bounds=POSITIVE)
     face_velocity = Variable("m/s", "speed of the air ahead of the coil", guess=3, bounds=POSITIVE)
     eta_fan = Variable("", "efficiency of the fan with its motor", default=0.7, bounds=(0, 1))

@@ -20,6 +20,7 @@ class ConcreteStore(TwoPort):
     """
 
     reversible = True
+    sizes = ("length", "tubes", "diameter", "wall", "solid_area")
     cells: int = 50
 
     length = Variable("m", "length of a tube", bounds=POSITIVE)

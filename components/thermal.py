@@ -22,6 +22,7 @@ class ThermalMass(Component):
 class Conductor(Component):
     """A thermal conductance that stores nothing."""
 
+    sizes = ("G",)
     a = HeatPort()
     b = HeatPort()
     G = Variable("W/K", "conductance", bounds=(0, None))

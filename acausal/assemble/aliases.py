@@ -134,11 +134,13 @@ def property_label(state: StateRef, name: str) -> Label:
 def _properties(states: list[StateRef], table: Table) -> Rows:
     equations = []
     for state in states:
-        properties = state.fluid.state(p=table.symbols[state.p], h=table.symbols[state.h])
+        h = table.symbols[state.h]
+        properties = state.fluid.state(p=table.symbols[state.p], h=h)
         for name in PROPERTIES:
-            equations.append(
-                (property_label(state, name), table.symbols[getattr(state, name)] - getattr(properties, name))
-            )
+            value = getattr(properties, name)
+            if name == "x" and value.is_constant():
+                value = value + h  # NaN all the same, but fixing it then gets its own message
+            equations.append((property_label(state, name), table.symbols[getattr(state, name)] - value))
     return Rows.of(equations)
 
 

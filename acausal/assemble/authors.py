@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import casadi as ca
@@ -20,12 +20,12 @@ _MATH = (
 )
 
 
-def ask(part: Component, method: str) -> Any:
-    where = f"{type(part).__name__}.{method}() of {part._path}"
+def explained(call: Callable[[], Any], where: str) -> Any:
+    """Call a user's code on symbols."""
     try:
-        answer = getattr(part, method)()
+        return call()
     except ModelError as error:
-        raise ModelError(f"In {where}: {error}") from None
+        raise ModelError(f"{where}: {error}") from None
     except RuntimeError as error:
         frames = [f for f in traceback.extract_tb(error.__traceback__) if "casadi" not in f.filename]
         if "truth value" in str(error):
@@ -40,6 +40,11 @@ def ask(part: Component, method: str) -> Any:
                 f"does something that symbols do not allow ({str(error).splitlines()[-1].split(': ', 1)[-1]})"
             )
         raise ModelError(f"{where} {fault}.\n  Line {frames[-1].lineno}: {frames[-1].line}") from None
+
+
+def ask(part: Component, method: str) -> Any:
+    where = f"{type(part).__name__}.{method}() of {part._path}"
+    answer = explained(getattr(part, method), where)
     kind = list if method == "guesses" else Mapping
     if not isinstance(answer, kind):
         raise ModelError(

@@ -62,7 +62,9 @@ class _Variables:
                 primitive = self.by_hash[value.element_hash()]
             else:
                 inside = listing((self.columns[i].name for i in self.indices(value)), 3)
-                stored = Column(f"(a function of {inside})", Variable(), part, essential=True)
+                stored = Column(
+                    f"(a function of {inside})#{len(self.columns)}", Variable(), part, essential=True
+                )
                 primitive = self.append(ca.SX.sym("stored"), stored)
                 equations.append((Label(part, f"argument of der, in {inside}"), self.symbols[-1] - value))
             of = self.columns[primitive]

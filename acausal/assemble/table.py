@@ -62,6 +62,9 @@ class Table:
             raise unknown_path(path, list(self.slots))
         return np.atleast_1d(found)
 
+    def by_names(self, names: Iterable[str]) -> np.ndarray:
+        return np.array([self._by_name[name] for name in names], dtype=int)
+
     def take(self, indices: Iterable[int]) -> ca.SX:
         return stack([self.symbols[i] for i in indices])
 
@@ -70,7 +73,7 @@ class Table:
 
     def show(self, index: int, value: float) -> str:
         unit = self.columns[index].variable.unit.replace("delta_degC", "K")
-        return f"{self.name(index)} = {value + 0.0:.6g} {unit}".rstrip()
+        return f"{self.name(index).split('#')[0]} = {value + 0.0:.6g} {unit}".rstrip()
 
     def used_by(self, expression: ca.SX) -> np.ndarray:
         return np.array(sorted(self._by_hash[s.element_hash()] for s in ca.symvar(expression)), dtype=int)

@@ -23,6 +23,8 @@ class Component(Group):
     are given as `hot={"dp": "1 bar"}`.
     """
 
+    sizes: ClassVar[tuple[str, ...]] = ()  # the variables that `System.off_design` holds
+    targets: ClassVar[tuple[str, ...]] = ()  # and those that it frees in their place
     _options: ClassVar[frozenset[str]] = frozenset()
     _given: Mapping[str, Any] = {}
     _fixed: frozenset[str] = frozenset()

@@ -85,10 +85,10 @@ def fixed_value(value: Any, variable: Variable, path: str, size: int | None) -> 
 def duration(value: Any, name: str) -> float:
     if hasattr(value, "total_seconds"):
         value = value.total_seconds()
-    return number(value, _DURATION, name, None)
+    return number(value, DURATION, name, None)
 
 
-_DURATION = Variable("s", bounds=(0, None))
+DURATION = Variable("s", bounds=(0, None))
 
 
 def _require_bounds(value: Any, variable: Variable, path: str) -> None:

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..derivatives.implicit import slopes
+from ..derivatives.parameters import fixed_variables, not_fixed, paths_of
 from ..solve.steady import SLACK, Steady
+from . import tables
+from .exergy import exergy_balance
+from .figures import Symbols, by_path
 from .reading import read
 
 
@@ -19,3 +25,62 @@ class Result:
     def __getitem__(self, path: str) -> Any:
         found = read(self._steady.algebraic, self._table.indices(path), self._values, SLACK)
         return found if np.ndim(self._table.find(path)) else float(found[0])
+
+    def gradient(self, of: str | Callable[[Any], Any], wrt: Iterable[str]) -> Any:
+        """The derivatives of a path, or of a function of the result, by fixed variables: a Series by path."""
+        paths = paths_of(wrt)
+        return by_path(self._jacobian([of], paths), paths)
+
+    def exergy(self, T_ambient: Any, p_ambient: Any = 101325.0) -> Any:
+        """The exergy balance in W, as a DataFrame with a row for each part and each junction.
+
+        `supplied` enters the plant there, as work, heat or flow, and is negative where it leaves.
+        `destroyed` is NaN for a part with no `entropy_generation`. The columns have the same sum.
+        """
+        return exergy_balance(self._steady.flat, self.__getitem__, T_ambient, p_ambient)
+
+    def to_frame(self) -> Any:
+        """A DataFrame by path, with each variable's `value` and `unit`, and whether it was `fixed`."""
+        import pandas as pd
+
+        table = self._table
+        variables = np.concatenate(
+            [np.atleast_1d(slot) for path, slot in table.slots.items() if path != "time"]
+        )
+        columns = {
+            "value": read(self._steady.algebraic, variables, self._values, SLACK),
+            "unit": [table.columns[i].variable.unit for i in variables],
+            "fixed": np.isin(variables, self._steady.flat.fixed),
+        }
+        return pd.DataFrame(columns, index=pd.Index([table.name(i) for i in variables], name="path"))
+
+    def __repr__(self) -> str:
+        return tables.steady_state(self._steady.flat, self.to_frame()["value"])
+
+    def _value(self, of: str | Callable[[Any], Any]) -> Any:
+        return of(self) if callable(of) else self[of]
+
+    def _jacobian(self, outputs: Sequence[str | Callable[[Any], Any]], paths: list[str]) -> np.ndarray:
+        moved = []
+        for path in paths:
+            self._table.indices(path)
+            if (variables := fixed_variables(self._steady.flat, path)) is None:
+                raise not_fixed(path)
+            moved.append(variables)
+        known = np.unique(np.concatenate(moved))
+        symbols = Symbols()
+        functions = [of if callable(of) else lambda result, path=of: result[path] for of in outputs]
+        outer = symbols.differentiate(functions, _SymbolicResult(self, symbols))
+        asked = np.concatenate(
+            [np.empty(0, dtype=int), *(self._table.indices(str(path)) for path in symbols.found)]
+        )
+        inner = slopes(self._steady.algebraic, asked, known, self._values)
+        return outer @ (inner @ np.array([np.isin(known, variables) for variables in moved], dtype=float).T)
+
+
+class _SymbolicResult:
+    def __init__(self, result: Result, symbols: Symbols) -> None:
+        self._result, self._symbols = result, symbols
+
+    def __getitem__(self, path: str) -> Any:
+        return self._symbols.of(path, self._result[path])

@@ -12,29 +12,43 @@ import numpy as np
 
 class Crossing(NamedTuple):
     interval: int
-    guards: np.ndarray  # those that are positive at its end; none, if it is only suspect
+    guards: np.ndarray  # those that cross in it; none, if it is only suspect
 
 
-def first_crossing(
-    guards: np.ndarray, integrals: np.ndarray, steps: int, tolerance: float, wary: bool
-) -> Crossing | None:
-    """`integrals` are those of a `Watch`, over a window of `steps` intervals. If `wary`, look between samples."""
-    if not guards.shape[1] or len(guards) < 2:
+def first_crossing(guards: np.ndarray, thresholds: np.ndarray) -> Crossing | None:
+    """The interval in which the first guard to exceed its threshold turned positive."""
+    fired = guards[1:] > thresholds
+    if not fired.any():
         return None
-    fired = guards[1:] > tolerance
-    suspect = np.zeros(len(fired), dtype=bool)
-    if wary:
-        means = np.diff(integrals, axis=0, prepend=0.0) * steps
-        noise = 30 * steps * tolerance * (1 + np.abs(integrals))
-        bulge = np.abs(means[:, :-1] - (guards[1:] + guards[:-1]) / 2)
-        bulge = np.pad(np.where(bulge > noise[:, :-1], bulge, 0.0), ((1, 0), (0, 0)))
-        bulge = np.maximum(bulge[1:], bulge[:-1])
-        peaked = (bulge > 0) & (np.maximum(guards[1:], guards[:-1]) + 2 * bulge > 0)
-        # IDAS interpolates across a crossing, so the integral stirs a little before a true one.
-        soon = np.convolve(fired.any(axis=1), np.ones(2))[1:] > 0
-        suspect = peaked.any(axis=1) | ((means[:, -1] > noise[:, -1]) & ~soon)
-    found = np.flatnonzero(fired.any(axis=1) | suspect)
-    return Crossing(int(found[0]), np.flatnonzero(fired[found[0]])) if len(found) else None
+    last = int(fired.any(axis=1).argmax())
+    which = np.flatnonzero(fired[last])
+    negative = np.flatnonzero((guards[: last + 1, which] <= 0).all(axis=1))
+    interval = int(negative[-1]) if len(negative) else last
+    return Crossing(interval, which[guards[interval + 1, which] > 0])
+
+
+def first_suspect(guards: np.ndarray, integrals: np.ndarray, steps: int, tolerance: float) -> Crossing | None:
+    """The first interval in which a guard may rise above zero and fall back.
+
+    `integrals` are those of a `Watch` over a window of `steps` intervals. A guard's mean shows a peak
+    between two samples, its variance an oscillation that the samples miss, and the positive part a pulse.
+    """
+    count = guards.shape[1]
+    if not count or len(guards) < 2:
+        return None
+    means = np.diff(integrals, axis=0, prepend=0.0) * steps
+    noise = 10 * steps * tolerance * (1 + np.abs(integrals))
+    mean, square = means[:, :count], means[:, count:-1]
+    bulge = np.abs(mean - (guards[1:] + guards[:-1]) / 2)
+    variance = square - mean**2 - np.diff(guards, axis=0) ** 2 / 12
+    unseen = np.maximum(
+        2 * bulge * (bulge > noise[:, :count]), 3 * np.sqrt(variance * (variance > 3 * noise[:, count:-1]))
+    )
+    peaked = (unseen > 0) & (np.maximum(guards[1:], guards[:-1]) + unseen > 0)
+    # IDAS interpolates across a crossing, so the positive part stirs a little before a true one.
+    soon = np.convolve((guards[1:] > 0).any(axis=1), np.ones(2))[1:] > 0
+    suspect = peaked.any(axis=1) | ((means[:, -1] > noise[:, -1]) & ~soon)
+    return Crossing(int(suspect.argmax()), np.empty(0, dtype=int)) if suspect.any() else None
 
 
 def locate(
@@ -50,31 +64,20 @@ def locate(
     smooth = low >= 0 and (k > 0 or (guards[0, crossing.guards] < -tolerance).all())
     if smooth:
         near = np.hstack([guards[low : low + 4, crossing.guards] / tolerance, moving[low : low + 4]])
-        smooth = bool(np.abs(np.diff(near, 3, axis=0)).max() < 5)
+        smooth = bool(np.abs(np.diff(near, 3, axis=0)).max() < 1)
     if not smooth and not force:
         return None
-    points = np.array([k, k + 1] + ([k - 1 if k else 2] if smooth else []))
-
-    def weights(fraction: float) -> np.ndarray:
-        lagrange = np.zeros(count)
-        for point in points:
-            lagrange[point] = np.prod(
-                [(k + fraction - other) / (point - other) for other in points if other != point]
-            )
-        return lagrange
-
+    offsets = np.array([0, 1] + ([-1 if k else 2] if smooth else []))
+    basis = np.linalg.inv(np.vander(offsets.astype(float)))
+    curves = basis @ guards[k + offsets][:, crossing.guards]
     below, above = 0.0, 1.0
-    values = guards[points][:, crossing.guards]
-    for _ in range(48):
-        middle = (below + above) / 2
-        below, above = (
-            (below, middle)
-            if (weights(middle)[points] @ values).max() > 1e-3 * tolerance
-            else (middle, above)
-        )
-    there = weights(above)[points] @ values
-    return (
-        above,
-        weights(above),
-        crossing.guards[np.argsort(-there)][np.sort(-there) <= max(tolerance, -there.max())],
-    )
+    for _ in range(8):
+        trials = np.linspace(below, above, 65)
+        crossed = (np.vander(trials[1:-1], len(offsets)) @ curves).max(axis=1) > 1e-4 * tolerance
+        first = int(np.append(crossed, True).argmax())
+        below, above = trials[first : first + 2]
+    powers = np.vander([above], len(offsets))[0]
+    weights, there = np.zeros(count), powers @ curves
+    weights[k + offsets] = powers @ basis
+    order = np.argsort(-there)
+    return above, weights, crossing.guards[order[there[order] >= min(-tolerance, there.max())]]

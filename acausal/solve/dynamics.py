@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
 
 import casadi as ca
 import numpy as np
@@ -18,22 +17,11 @@ from .algebraic import Algebraic
 from .compiled import Compiled, Jacobian
 from .idas import Dae, Idas
 from .judge import Judge
+from .memo import remember
 from .switching import Switching
 
-T = TypeVar("T")
 
-
-class Memo:
-    """Keeps what has been compiled."""
-
-    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
-        kept: dict[Hashable, Any] = self.__dict__.setdefault("_kept", {})
-        if key not in kept:
-            kept[key] = build()
-        return kept[key]
-
-
-class Dynamics(Memo):
+class Dynamics:
     def __init__(self, flat: Flat) -> None:
         self.reduced = reduce_index(flat)
         self.flat, self.table = self.reduced.flat, self.reduced.flat.table
@@ -47,15 +35,15 @@ class Dynamics(Memo):
             values,
         )
         return self.selector.select(
-            lambda matrix: self.remember("pivots", lambda: Compiled(self.table, matrix))(filled)
+            lambda matrix: remember(self, "pivots", lambda: Compiled(self.table, matrix))(filled)
         )
 
     def mode(self, values: np.ndarray) -> Mode:
         selection = self.selection(values)
-        return self.remember(selection.states, lambda: Mode(self, selection))
+        return remember(self, selection.states, lambda: Mode(self, selection))
 
 
-class Mode(Memo):
+class Mode:
     """The DAE for one choice of states."""
 
     def __init__(self, dynamics: Dynamics, selection: Selection) -> None:
@@ -82,25 +70,40 @@ class Mode(Memo):
             return None
         return Algebraic(self.flat, sort_released(self.flat, self.unknown))
 
-    def watch(self, until: ca.SX | None) -> Watch:
-        return self.remember(("watch", until is None or until.element_hash()), lambda: Watch(self, until))
+    def watch(self, until: Until | None) -> Watch:
+        return remember(self, ("watch", id(until)), lambda: Watch(self, until))
 
     def integrator(self, variables: np.ndarray) -> Idas:
         """An integrator that also integrates some variables."""
-        integrands = lambda: self.system.express(self.table.take(variables)) / self.dae.scales[0]  # noqa: E731
-        return self.remember(variables.tobytes(), lambda: Idas(self.dae, integrands()))
+        scale, table = self.dae.scales[0], self.table
+        return remember(
+            self,
+            variables.tobytes(),
+            lambda: Idas(self.dae, self.system.express(table.take(variables)) / scale),
+        )
+
+
+@dataclass(frozen=True)
+class Until:
+    """The condition that ends a phase, and its guard."""
+
+    condition: ca.SX
+    guard: ca.SX
 
 
 class Watch:
     """A mode's guards, a phase's last, and the integrator that follows them.
 
-    The integral of each guard makes IDAS resolve it. The integral of their positive parts shows a
-    crossing that comes and goes between two samples.
+    It integrates each guard, its square, and the sum of their positive parts. That makes IDAS resolve
+    them, and shows a crossing that comes and goes between two samples.
     """
 
-    def __init__(self, mode: Mode, until: ca.SX | None) -> None:
-        self.until = until  # keeps its hash in use
-        self.expressions = stack([mode.guards] + ([] if until is None else [mode.system.express(until)]))
+    def __init__(self, mode: Mode, until: Until | None) -> None:
+        self.until = until  # keeps its id in use
+        self.expressions = stack(
+            [mode.guards] + ([] if until is None else [mode.system.express(until.guard)])
+        )
+        self.holds = Compiled(mode.table, ca.SX(0) if until is None else mode.system.express(until.condition))
         self.count = self.expressions.numel()
         self.guards = Compiled(mode.table, self.expressions)
         self.slopes = Jacobian(mode.table, self.expressions, np.append(mode.moving, TIME_INDEX))
@@ -108,5 +111,5 @@ class Watch:
         if self.count:
             scaled = self.expressions / mode.dae.scales[: self.count]
             scaled = ca.if_else(ca.fabs(scaled) < np.inf, scaled, -1)
-            integrands = stack([scaled, ca.sum1(ca.fmax(scaled - 1e-6, 0))])
+            integrands = stack([scaled, scaled**2, ca.sum1(ca.fmax(scaled - 1e-6, 0))])
         self.idas = Idas(mode.dae, integrands)

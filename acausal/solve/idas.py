@@ -15,6 +15,9 @@ import numpy as np
 from ..assemble.table import TIME_INDEX, Table, pick, stack, substitute
 from ..graphs import cse, jacobian
 
+_TICKS = 2.0**24  # a window's length on IDAS's clock: CasADi skips an output less than 1e-9 after the last
+_MARGIN = 10  # IDAS controls the error of a step, and that of a run is about this many times larger
+
 
 class Window(NamedTuple):
     values: np.ndarray  # of every variable at the start, the time too
@@ -42,10 +45,10 @@ class Dae:
         start, self.span, clock = ca.SX.sym("start"), ca.SX.sym("span"), ca.SX.sym("clock")
         scaled, sizes = ca.SX.sym("scaled", len(self.moving)), ca.SX.sym("size", len(self.moving))
         self._old = table.take([TIME_INDEX, *self.moving])
-        self._new = stack([start + self.span * clock, sizes * scaled])
+        self._new = stack([start + self.span / _TICKS * clock, sizes * scaled])
         ode, alg = ca.vertsplit(self.scaled(stack([ode, alg])), [0, len(x), len(self.moving)])
         xs, zs = ca.vertsplit(scaled, [0, len(x), len(self.moving)])
-        ode = self.span * ode / pick(sizes, range(len(x)))
+        ode = self.span / _TICKS * ode / pick(sizes, range(len(x)))
         parameters = stack([start, self.span, sizes, table.take(inputs), self.scales])
         self.problem = {"t": clock, "x": xs, "z": zs, "p": parameters, "ode": ode, "alg": alg}
         self.jacobian = ca.blocksplit(
@@ -65,7 +68,7 @@ class Idas:
     """
 
     def __init__(self, dae: Dae, integrands: ca.SX) -> None:
-        integrands = dae.scaled(integrands) if integrands.numel() else ca.SX(0)  # IDAS needs a state
+        integrands = dae.scaled(integrands) / _TICKS if integrands.numel() else ca.SX(0)  # IDAS needs a state
         self.dae, count = dae, integrands.numel()
         problem = dict(dae.problem)
         problem |= {
@@ -128,18 +131,18 @@ class Idas:
         if key in self._integrators:
             return self._integrators[key]
         options = {
-            "reltol": tolerance,
-            "abstol": tolerance,
+            "reltol": tolerance / _MARGIN,
+            "abstol": tolerance / _MARGIN,
             "linear_solver": "csparse",
-            "max_step_size": 0.1,
+            "max_step_size": 0.1 * _TICKS,
             "max_num_steps": 5000,
-            "first_time": 1e-3,
+            "first_time": 1e-3 * _TICKS,
             "disable_internal_warnings": True,
             "show_eval_warnings": False,
             "cache": self._functions,
         }
         points = np.arange(1, grid + 1) / grid if isinstance(grid, int) else grid
-        integrator = ca.integrator("window", "idas", self.oracle, 0.0, points.tolist(), options)
+        integrator = ca.integrator("window", "idas", self.oracle, 0.0, (_TICKS * points).tolist(), options)
         self._functions["daeF"] = integrator.get_function("daeF")
         if key:
             self._integrators[key] = integrator

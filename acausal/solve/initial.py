@@ -20,6 +20,7 @@ from ..assemble.table import pattern
 from ..errors import IllPosed, ModelError, SolveError, listing
 from .algebraic import Algebraic
 from .dynamics import Dynamics
+from .memo import remember
 
 
 class Rank(IntEnum):
@@ -27,8 +28,9 @@ class Rank(IntEnum):
     SCHEDULE = 2
     CARRIED = 3
     REST = 4
-    EQUATION = 5
-    MISSING = 6
+    ESTIMATE = 5
+    EQUATION = 6
+    MISSING = 7
 
 
 class Condition(NamedTuple):
@@ -48,6 +50,25 @@ class Plan:
 class Start(NamedTuple):
     plan: Plan
     values: np.ndarray
+    dynamics: Dynamics
+
+
+def with_given(first: Start, names: list[str]) -> Start:
+    """The same start, as if some variables' values had been given ahead of all other conditions."""
+    table, values = (
+        first.dynamics.table,
+        first.dynamics.mode(first.values).algebraic.solve(first.values, first.values, lambda _: None),
+    )
+    values = first.dynamics.mode(first.values).algebraic.complete(values)
+    ranks = dict.fromkeys(first.plan.chosen, Rank.ESTIMATE) | dict.fromkeys(names, Rank.CALL)
+    indices = table.by_names(ranks)
+    found = values[table.source[indices]] * table.sign[indices]
+    conditions = {
+        name: Condition(value, rank) for (name, rank), value in zip(ranks.items(), found, strict=True)
+    }
+    known = values.copy()
+    known[first.dynamics.reduced.unknown] = np.nan
+    return start(first.dynamics, known, conditions, False, values, 1e-3)
 
 
 def start(
@@ -82,7 +103,7 @@ def start(
             )
     states = dynamics.selection(estimate).states
     key = (tuple(sorted(offered.items())), rest, states)
-    plan = dynamics.remember(key, lambda: _plan(dynamics, offered, rest, np.array(states, dtype=int)))
+    plan = remember(dynamics, key, lambda: _plan(dynamics, offered, rest, np.array(states, dtype=int)))
     for name, index in plan.chosen.items():
         values[table.source[index]] = table.sign[index] * (
             conditions[name].value if name in conditions else 0.0
@@ -91,7 +112,7 @@ def start(
     solved = plan.algebraic.system.unknown
     values[solved] = plan.algebraic.read(solved, values)
     _require_agreement(plan, conditions, values, tolerance)
-    return Start(plan, values)
+    return Start(plan, values, dynamics)
 
 
 def _plan(dynamics: Dynamics, offered: dict[str, tuple[int, Rank]], rest: bool, states: np.ndarray) -> Plan:

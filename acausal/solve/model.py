@@ -10,12 +10,12 @@ from ..assemble.table import stack, substitute
 from ..errors import ModelError
 from ..model.blueprint import Blueprint
 from ..model.expressions import Expression
-from .dynamics import Dynamics, Memo
-from .phase import Until
+from .dynamics import Dynamics, Until
+from .memo import remember
 from .steady import Steady
 
 
-class Model(Memo):
+class Model:
     def __init__(self, blueprint: Blueprint) -> None:
         self.flat = assemble(blueprint)
 
@@ -46,4 +46,4 @@ class Model(Memo):
             value = substitute(condition.value, stack(old), stack(new))
             return condition, Until(value, guard_of(value, what))
 
-        return self.remember(condition.value.element_hash(), build)[1]
+        return remember(self, condition.value.element_hash(), build)[1]

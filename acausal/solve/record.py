@@ -9,9 +9,21 @@ import numpy as np
 
 from ..assemble.table import TIME_INDEX
 from ..errors import SolveError
-from .dynamics import Mode
+from .dynamics import Dynamics, Mode, Until
 from .idas import Window
 from .initial import Start
+from .inputs import Inputs
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A phase with all its values settled."""
+
+    name: str
+    dynamics: Dynamics
+    inputs: Inputs
+    duration: float
+    until: Until | None
 
 
 @dataclass
@@ -36,38 +48,55 @@ class Stretch:
         values[:, [TIME_INDEX, *self.mode.moving]] = samples
         return values
 
-    def size_of(self, variables: np.ndarray) -> float:
-        points = np.array([*(window.values for window in self.windows[:8]), self.last])
-        return float(
-            np.abs(self.mode.algebraic.read(variables, np.vstack([points, self.kept()[::10]]))).max()
+    def size(self, state: int) -> float:
+        """The largest magnitude that the integrator has allowed for in a state."""
+        place = np.searchsorted(self.mode.states, state)
+        return max((window.sizes[place] for window in self.windows), default=0.0)
+
+    def sizes_of(self, variables: np.ndarray) -> np.ndarray:
+        """The largest magnitude of each variable at a few instants."""
+        points = np.vstack(
+            [self.first, *(window.values for window in self.windows[1:8]), self.last, self.kept()[::10]]
+        )
+        return np.abs(self.mode.algebraic.read(variables, points)).max(axis=0)
+
+    def replay(
+        self, window: Window, variables: np.ndarray, grid: np.ndarray | int, size: float = 1.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Integrate a window again: the moving variables on a grid, and the integrals of `variables`."""
+        for shortened in (0, 1e-9, 1e-6):  # A window may end on the edge of where its equations are defined.
+            span = window.span * (1 - shortened)
+            moving, integrals = self.mode.integrator(variables).integrate(
+                window._replace(span=span), grid, [size]
+            )
+            if len(moving) == (grid if isinstance(grid, int) else len(grid)):
+                return moving, integrals * size * window.span
+        name = self.mode.table.name(variables[0]) if len(variables) else "The run"
+        raise SolveError(
+            f"{name} cannot be integrated after t = {window.values[TIME_INDEX]:g} s: it is undefined or unbounded there."
         )
 
     def integral(self, variables: np.ndarray, size: float) -> np.ndarray:
-        """Integrate again, with the variables under error control."""
-        total = np.zeros(len(variables))
-        for window in self.windows:
-            _, integrals = self.mode.integrator(variables).integrate(window, 20, [size])
-            if len(integrals) < 20:  # A window may end on the edge of where its equations are defined.
-                _, integrals = self.mode.integrator(variables).integrate(
-                    window._replace(span=window.span * (1 - 1e-6)), 20, [size]
-                )
-            if len(integrals) < 20:
-                name = self.mode.table.name(variables[0])
-                raise SolveError(
-                    f"{name} cannot be integrated after t = {window.values[TIME_INDEX]:g} s: it is undefined or unbounded there."
-                )
-            total += integrals[-1] * size * window.span
-        return total
+        return sum(
+            (self.replay(window, variables, 20, size)[1][-1] for window in self.windows),
+            np.zeros(len(variables)),
+        )
 
 
 @dataclass
 class PhaseRecord:
-    name: str
+    stage: Stage
     cycle: int
     start: Start
     held: dict[str, float]  # states of other phases, by name
     stretches: list[Stretch] = field(default_factory=list)
     ended: str = "failure"
+    timed: bool = False  # whether it lasted its whole duration
+    passed: list[str] = field(default_factory=list)  # the variables that it handed on
+
+    @property
+    def name(self) -> str:
+        return self.stage.name
 
     @property
     def span(self) -> tuple[float, float]:

@@ -9,22 +9,9 @@ import numpy as np
 
 from ..assemble.table import TIME_INDEX
 from ..errors import AcausalError, ModelError
-from .dynamics import Dynamics
 from .initial import Condition, Rank, start
-from .inputs import Inputs
-from .phase import PhaseRun, Until
-from .record import PhaseRecord
-
-
-@dataclass(frozen=True)
-class Stage:
-    """A phase with all its values settled."""
-
-    name: str
-    dynamics: Dynamics
-    inputs: Inputs
-    duration: float
-    until: Until | None
+from .phase import PhaseRun
+from .record import PhaseRecord, Stage
 
 
 @dataclass
@@ -67,10 +54,8 @@ class Sequencer:
                 for name, c in self.conditions.items()
                 if name in self.carried and table.find(name) is None
             }
-            record = PhaseRecord(stage.name, cycle, first, held)
-            run = PhaseRun(
-                record, stage.dynamics, stage.inputs, stage.duration, stage.until, self.times, self.tolerance
-            )
+            record = PhaseRecord(stage, cycle, first, held)
+            run = PhaseRun(record, self.times, self.tolerance)
             run.run(near, expected)
         except AcausalError as error:
             where = f" in phase '{stage.name}' of cycle {cycle + 1}" if stage.name else ""
@@ -85,11 +70,9 @@ class Sequencer:
         own = {name: index for name in self.carried if isinstance(index := table.find(name), int)}
         final = stretch.mode.algebraic.read(np.array(list(own.values()), dtype=int), stretch.last)
         waiting = {name: condition for name, condition in self.conditions.items() if table.find(name) is None}
-        self.conditions = waiting | {
-            name: Condition(v, Rank.CARRIED)
-            for name, v in zip(own, final.tolist(), strict=True)
-            if np.isfinite(v)
-        }
+        passed = {name: value for name, value in zip(own, final.tolist(), strict=True) if np.isfinite(value)}
+        record.passed = list(passed)
+        self.conditions = waiting | {name: Condition(value, Rank.CARRIED) for name, value in passed.items()}
 
 
 def carried_names(stages: Sequence[Stage]) -> dict[str, None]:

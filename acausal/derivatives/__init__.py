@@ -1,0 +1,1 @@
+"""Exact derivatives of steady states, runs and periodic states."""

@@ -1,0 +1,60 @@
+"""Derivatives at one instant, by the implicit function theorem."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..errors import SolveError, listing
+from ..solve.algebraic import Algebraic
+from ..solve.compiled import Jacobian
+from ..solve.memo import remember
+
+
+def slopes(
+    algebraic: Algebraic, of: np.ndarray | ca.SX, known: np.ndarray, values: np.ndarray
+) -> sparse.csr_array:
+    """The derivatives of some variables, or of an expression in iterated and known ones, by some that are known."""
+    system, table = algebraic.system, algebraic.table
+    columns, count = np.concatenate([known, system.iterated]).astype(int), len(known)
+
+    def jacobian(key: Hashable, expression: ca.SX | np.ndarray) -> sparse.csr_array:
+        def build() -> tuple[ca.SX, Jacobian]:
+            whole = expression if isinstance(expression, ca.SX) else system.express(table.take(expression))
+            return whole, Jacobian(table, whole, columns)
+
+        matrix = remember(algebraic, (key, columns.tobytes()), build)[1].sparse(values)
+        if not np.isfinite(matrix.data).all():
+            bad = columns[matrix.tocoo().col[~np.isfinite(matrix.data)]]
+            raise SolveError(
+                f"There is no derivative here: an equation has no finite slope in {listing(map(table.name, bad))}. Move off this point."
+            )
+        return sparse.csr_array(matrix)
+
+    outputs = jacobian(of.element_hash() if isinstance(of, ca.SX) else of.tobytes(), of)
+    direct, indirect = outputs[:, :count], outputs[:, count:]
+    rows = np.flatnonzero(np.diff(indirect.indptr))
+    if not len(rows) or not count:
+        return direct
+    residuals = jacobian("residuals", system.residuals)
+    sizes = np.maximum(np.abs(values[system.iterated]), table.typical[system.iterated])
+    residuals = sparse.diags_array(1 / np.maximum(abs(residuals[:, count:]) @ sizes, 1e-300)) @ residuals
+    try:
+        factors = splu(sparse.csc_array(residuals[:, count:]))
+    except RuntimeError:
+        flat = system.iterated[abs(residuals[:, count:]).sum(axis=0) == 0]
+        raise SolveError(
+            f"There is no derivative here: the equations have no slope in {listing(map(table.name, flat if len(flat) else system.iterated))}. Move off this point."
+        ) from None
+    if len(rows) <= count:
+        through = (residuals[:, :count].T @ factors.solve(indirect[rows].toarray().T, trans="T")).T
+    else:
+        through = indirect[rows] @ factors.solve(residuals[:, :count].toarray())
+    placed = sparse.csr_array(
+        (np.ones(len(rows)), (rows, np.arange(len(rows)))), (outputs.shape[0], len(rows))
+    )
+    return sparse.csr_array(direct - placed @ sparse.csr_array(through))

@@ -1,0 +1,85 @@
+"""What a derivative is taken with respect to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..assemble.flat import Flat
+from ..errors import ModelError
+from ..model.blueprint import unknown_path
+from ..solve.record import Stage
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One number. If it stands for a vector or a series, it shifts all of its values alike."""
+
+    fixed: dict[str, np.ndarray] = field(default_factory=dict)  # by phase
+    duration: str | None = None  # the name of a phase
+    initial: list[str] = field(default_factory=list)
+
+
+def paths_of(wrt: str | Iterable[str]) -> list[str]:
+    paths = [wrt] if isinstance(wrt, str) else list(wrt)
+    if not paths or not all(isinstance(path, str) for path in paths):
+        raise ModelError(
+            f'A derivative needs a list of paths to be taken by, such as ["pump.m"], not {wrt!r}.'
+        )
+    return paths
+
+
+def fixed_variables(flat: Flat, path: str) -> np.ndarray | None:
+    """The variables of a path, if they are fixed."""
+    if flat.table.find(path) is None or not np.isin(variables := flat.table.indices(path), flat.fixed).all():
+        return None
+    if np.isin(variables, flat.tied).any():
+        raise ModelError(
+            f"{path} cannot change alone, since a parallel branch repeats its equation. Free that of the other branch."
+        )
+    return variables
+
+
+def not_fixed(path: str, also: str = "") -> ModelError:
+    return ModelError(
+        f"There is no derivative by {path}: it is not a fixed variable{also}. Fix it, and free another."
+    )
+
+
+def parameter(stages: Sequence[Stage], path: str, given: Iterable[str]) -> Parameter:
+    """`given` has the names of the initial values."""
+    head, _, rest = path.partition(".")
+    named = [stage for stage in stages if stage.name == head and rest]
+    if (named and rest == "duration") or (
+        path == "duration" and not stages[0].name and stages[0].dynamics.table.find(path) is None
+    ):
+        return Parameter(duration=(named or stages)[0].name)
+    local = rest if named else path
+    fixed = {
+        s.name: found
+        for s in named or stages
+        if (found := fixed_variables(s.dynamics.flat, local)) is not None
+    }
+    if fixed:
+        return Parameter(fixed)
+    tables = [
+        stage.dynamics.table for stage in named or stages if stage.dynamics.table.find(local) is not None
+    ]
+    if not tables:
+        known = [known for stage in stages for known in stage.dynamics.table.slots]
+        raise unknown_path(local, known + [f"{stage.name}.duration" for stage in stages if stage.name])
+    stored = {
+        s.dynamics.table.name(i)
+        for s in stages
+        for i in np.flatnonzero(
+            np.isin(s.dynamics.table.source, s.dynamics.table.source[s.dynamics.flat.carried])
+        )
+    }
+    names = [
+        name for name in map(tables[0].name, tables[0].indices(local)) if name in stored or name in given
+    ]
+    if named or not names:
+        raise not_fixed(path, ", a phase's duration or a state")
+    return Parameter(initial=names)

@@ -1,0 +1,72 @@
+"""A chain of linear maps, which can be swept forwards or backwards."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+Term = tuple[Any, int]  # a matrix, or anything with `@` and `.T`, and the node that it acts on
+
+
+class Tape:
+    """Each node is a vector of small changes: a source, or a sum of terms in earlier nodes."""
+
+    def __init__(self) -> None:
+        self.sizes: list[int] = []
+        self.terms: list[Sequence[Term]] = []
+
+    def node(self, size: int, *terms: Term) -> int:
+        self.sizes.append(size)
+        self.terms.append(terms)
+        return len(self.sizes) - 1
+
+    def gather(self, entries: Sequence[tuple[int, int] | None]) -> int:
+        """A vector of single entries, each (node, place) or None for zero."""
+        by_node: dict[int, list[tuple[int, int]]] = {}
+        for row, entry in enumerate(entries):
+            if entry is not None:
+                by_node.setdefault(entry[0], []).append((row, entry[1]))
+        terms = []
+        for node, pairs in by_node.items():
+            where = tuple(np.array(pairs).T)
+            terms.append(
+                (sparse.csr_array((np.ones(len(pairs)), where), (len(entries), self.sizes[node])), node)
+            )
+        return self.node(len(entries), *terms)
+
+    def entries(self, *nodes: int) -> list[tuple[int, int]]:
+        return [(node, place) for node in nodes for place in range(self.sizes[node])]
+
+    def join(self, *nodes: int) -> int:
+        return self.gather(self.entries(*nodes))
+
+    def jacobian(self, output: int, source: int) -> np.ndarray:
+        """Forwards if there are fewer sources than outputs, else by the adjoint."""
+        rows, columns = self.sizes[output], self.sizes[source]
+        if columns < rows:
+            return self._forward(output, source).get(output, np.zeros((rows, columns)))
+        return self._backward(output, source).get(source, np.zeros((columns, rows))).T
+
+    def _forward(self, output: int, source: int) -> dict[int, np.ndarray]:
+        last_use = {earlier: node for node in range(output + 1) for _, earlier in self.terms[node]}
+        values = {source: np.eye(self.sizes[source])}
+        for node in range(source + 1, output + 1):
+            if parts := [
+                matrix @ values[earlier] for matrix, earlier in self.terms[node] if earlier in values
+            ]:
+                values[node] = np.sum(parts, axis=0)
+            for _, earlier in self.terms[node]:
+                if last_use[earlier] == node:
+                    values.pop(earlier, None)
+        return values
+
+    def _backward(self, output: int, source: int) -> dict[int, np.ndarray]:
+        weights = {output: np.eye(self.sizes[output])}
+        for node in range(output, source, -1):
+            if (weight := weights.pop(node, None)) is not None:
+                for matrix, earlier in self.terms[node]:
+                    weights[earlier] = weights.get(earlier, 0) + matrix.T @ weight
+        return weights

@@ -1,0 +1,63 @@
+"""A user's function of a result, called with symbols in place of numbers so that it can be differentiated."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from ..assemble.authors import explained
+from ..assemble.table import stack
+from ..errors import ModelError
+
+
+class Symbols:
+    """A symbol for each number that a function asks its result for."""
+
+    def __init__(self) -> None:
+        self.found: dict[Hashable, tuple[ca.SX, np.ndarray]] = {}
+
+    def of(self, key: Hashable, value: Any) -> ca.SX:
+        if key not in self.found:
+            numbers = np.atleast_1d(value)
+            self.found[key] = ca.SX.sym("asked", len(numbers)), numbers
+        return self.found[key][0]
+
+    def differentiate(self, functions: Sequence[Callable[[Any], Any]], stand_in: Any) -> np.ndarray:
+        """The Jacobian of some functions by what they asked for."""
+        outputs = []
+        for function in functions:
+            name = f"The function {getattr(function, '__name__', '')}"
+            output = explained(lambda function=function: function(stand_in), name)  # type: ignore[misc]
+            outputs.append(stack(output) if isinstance(output, list | tuple) else ca.vec(ca.SX(output)))
+            value = self._evaluate(outputs[-1])
+            if not np.isfinite(value).all():
+                raise ModelError(
+                    f"{name} is not finite here, so it has no derivative. If it has a value for numbers, it uses "
+                    "float() or Python's math module: use CasADi's functions, such as casadi.exp."
+                )
+        symbols = stack([symbol for symbol, _ in self.found.values()])
+        return self._evaluate(ca.jacobian(stack(outputs), symbols))
+
+    def _evaluate(self, expression: ca.SX) -> np.ndarray:
+        symbols = stack([symbol for symbol, _ in self.found.values()])
+        values = np.concatenate([np.empty(0), *(value for _, value in self.found.values())])
+        function = ca.Function("figure", [symbols], [expression], {"allow_free": True})
+        if function.has_free():
+            raise ModelError(
+                "A function of a result must take its variables from that result, not from a system."
+            )
+        return function(values).full()
+
+
+def by_path(matrix: np.ndarray, paths: list[str]) -> Any:
+    """A Series by path; for several outputs, a DataFrame with a column for each."""
+    import pandas as pd
+
+    return (
+        pd.Series(matrix[0] + 0.0, index=paths)
+        if len(matrix) == 1
+        else pd.DataFrame(matrix.T + 0.0, index=paths)
+    )

@@ -1,0 +1,74 @@
+"""A study as a map from some fixed values to some outputs, with its Jacobian."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import ModelError, SolveError
+
+Output = str | Callable[[Any], Any]
+
+
+def name_of(output: Output) -> str:
+    return output if isinstance(output, str) else getattr(output, "__name__", repr(output))
+
+
+def require_study(study: Any, inputs: Sequence[str], outputs: Sequence[Output]) -> None:
+    if not hasattr(study, "_evaluate"):
+        raise ModelError(f"A study is a System or a Schedule, not {study!r}.")
+    for path in inputs:
+        if not isinstance(study._current(path), float):
+            raise ModelError(
+                f"{path} is fixed to a vector or a series. Fix it to one number, or to an expression of one."
+            )
+    for output in outputs:
+        if not callable(output):
+            study._declared(output)
+
+
+class Point:
+    """The result at one set of inputs."""
+
+    def __init__(self, result: Any, inputs: list[str], outputs: Sequence[Output]) -> None:
+        self.result, self.inputs, self.outputs = result, inputs, outputs
+        self.values = [np.asarray(result._value(output), dtype=float).ravel() for output in outputs]
+        for output, value in zip(outputs, self.values, strict=True):
+            if not np.isfinite(value).all():
+                raise SolveError(f"{name_of(output)} is undefined (NaN) in this solution.")
+
+    @cached_property
+    def jacobian(self) -> np.ndarray:
+        return self.result._jacobian(self.outputs, self.inputs)
+
+
+class Evaluator:
+    """Solves a study, and remembers the last few points, since a value and its Jacobian are asked for apart."""
+
+    def __init__(
+        self, solve: Callable[[dict[str, float]], Any], inputs: list[str], outputs: Sequence[Output]
+    ) -> None:
+        self.solve, self.inputs, self.outputs = solve, inputs, outputs
+        self.count = 0
+        self._points: dict[tuple[float, ...], Point] = {}
+
+    def __call__(self, x: Sequence[float] | np.ndarray) -> Point:
+        key = tuple(float(value) for value in x)
+        if key not in self._points:
+            self.count += 1
+            point = Point(self.solve(dict(zip(self.inputs, key, strict=True))), self.inputs, self.outputs)
+            self._points = dict([*self._points.items()][-2:]) | {key: point}
+        return self._points[key]
+
+
+def evaluator(
+    study: Any, inputs: list[str], outputs: Sequence[Output], options: Mapping[str, Any]
+) -> Evaluator:
+    """`options` go to the study's solve, and may have `values` for other fixed variables."""
+    require_study(study, inputs, outputs)
+    options = dict(options)
+    values = dict(options.pop("values", None) or {})
+    return Evaluator(lambda changed: study._evaluate(values | changed, **options), inputs, outputs)

@@ -1,0 +1,192 @@
+"""A model that cannot be solved says why, in the user's own names."""
+
+import math
+
+import casadi as ca
+import pytest
+from examples import Battery, Ground, Resistor, cooling, heat_pump, part
+
+from acausal import AcausalError, Liquid, ModelError, SolveError, System, Variable
+from components import Compressor, Heater, Pump, Sink, Source, Valve
+
+WATER = Liquid(cp=4180, rho=1000)
+
+
+def message(system, kind=ModelError):
+    with pytest.raises(kind) as caught:
+        system.solve()
+    return str(caught.value)
+
+
+def line(fluid=WATER, sink=None, **parts):
+    system = System(source=Source(m=1, p=2e5, T=300), **parts, sink=sink or Sink())
+    system.chain("source", *parts, "sink", fluid=fluid)
+    return system
+
+
+def test_too_many_specifications_lists_just_those_that_clash():
+    text = message(line("Nitrogen", compressor=Compressor(eta_s=0.8, pr=2), sink=Sink(p=5e5)))
+    clash = text.splitlines()[1]
+    assert "1 specification too many" in text
+    assert {name.strip() for name in clash.split(":")[1].split(",")} == {
+        "source.p",
+        "compressor.pr",
+        "sink.p",
+    }
+
+
+def test_too_few_specifications_lists_what_could_be_fixed():
+    plant = heat_pump()
+    plant.free("compressor.eta_s")
+    text = message(plant)
+    assert "1 specification too few" in text
+    assert "compressor.eta_s" in text
+    assert "compressor.pr" not in text
+
+
+def test_a_right_count_can_still_be_wrong():
+    plant = heat_pump()
+    plant.free("condenser.Q")
+    plant.fix({"compressor.pr": 4})
+    text = message(plant)
+    assert all(words in text for words in ("too many", "too few", "compressor.pr", "condenser.Q"))
+
+
+def test_one_value_fixed_at_both_ends_of_a_link_is_one_too_many():
+    plant = heat_pump()
+    plant.fix({"compressor.inlet.T": 273.15})
+    text = message(plant)
+    assert "compressor.inlet.T" in text and "evaporator.outlet.T" in text
+
+
+def branches():
+    system = System(source=Source(m=3, p=2e5, T=300), a=Heater(Q=4180), b=Heater(Q=0), sink=Sink())
+    system.chain("source", "a", "sink", fluid=WATER)
+    system.chain("source", "b", "sink")
+    return system
+
+
+def test_parallel_branches_need_something_to_set_their_split():
+    text = message(branches())
+    assert "split" in text and "a.m" in text
+
+
+def test_parallel_branches_may_repeat_a_pressure_drop_but_not_contradict_it():
+    system = branches()
+    system.fix({"a.m": 1})
+    result = system.solve()
+    assert result["sink.T"] == pytest.approx(300 + 1 / 3)
+    with pytest.raises(ModelError, match="cannot change alone"):
+        result.gradient("sink.T", ["a.dp"])
+    system.fix({"a.dp": 100})
+    assert "a.dp" in message(system)
+
+
+def circuit(**ground):
+    system = System(cell=Battery(V=9), r1=Resistor(R=1), r2=Resistor(R=2), **ground)
+    system.connect("cell.p", "r1.p")
+    system.connect("r1.n", "r2.p")
+    system.connect("r2.n", "cell.n", *(f"{name}.p" for name in ground))
+    return system
+
+
+def test_a_circuit_needs_a_ground():
+    assert circuit(ground=Ground()).solve()["r2.p.v"] == pytest.approx(6)
+    assert "no reference" in message(circuit())
+
+
+def test_a_closed_loop_needs_a_pressure_level():
+    loop = System(pump=Pump(eta_s=0.8, pr=2, m=1), cooler=Heater(), valve=Valve())
+    loop.chain("pump", "cooler", "valve", "pump", fluid=WATER)
+    loop.fix({"pump.inlet.T": 300})
+    assert "no reference" in message(loop)
+
+
+def test_equations_that_are_dependent_only_numerically_are_named():
+    system = part(
+        lambda a: {"one": a.x + a.k * a.y - 1, "two": 2 * a.x + 4 * a.y - 2},
+        x=Variable(),
+        y=Variable(),
+        k=Variable(default=2),
+    )
+    text = message(system)
+    assert all(words in text for words in ("dependent", "'one' of a", "'two' of a", "a.x", "a.y"))
+    assert system.solve({"a.k": 3})["a.x"] == pytest.approx(1)
+
+
+def test_a_circuit_has_exactly_one_fluid():
+    assert "no fluid" in message(line(None, heater=Heater(Q=0)))
+    system = line("Water", heater=Heater(Q=0))
+    system.chain("heater", "sink", fluid="Propane")
+    assert all(words in message(system) for words in ("Water", "Propane", "more than one fluid"))
+
+
+def test_two_outlets_alone_cannot_meet():
+    system = System(a=Heater(), b=Heater())
+    system.connect("a.outlet", "b.outlet", fluid=WATER)
+    assert "a.outlet" in message(system)
+
+
+@pytest.mark.parametrize(
+    ("equations", "words"),
+    [
+        (lambda a: {"law": True}, "comparison"),
+        (lambda a: {"law": a.x == 1}, "comparison"),
+        (lambda a: {"law": 0.0}, "plain number"),
+        (lambda a: {"law": None}, "NoneType"),
+        (lambda a: {"law": a.x - (1 if a.x > 0 else 2)}, "if_else"),
+        (lambda a: {"law": max(a.x, 0) - 1}, "fmax"),
+        (lambda a: {"law": a.x - math.exp(a.x)}, "casadi.exp"),
+        (lambda a: {"law": math.exp(a.x) - 2}, "casadi.exp"),
+        (lambda a: {"law": a.x - ca.SX.sym("stray")}, "stray"),
+        (lambda a: {"law": ca.vertcat(a.x, 1) + ca.vertcat(1, 2, 3)}, "different lengths"),
+        (lambda a: [a.x], "must return a dict"),
+    ],
+)
+def test_an_authors_mistake_has_a_plain_message(equations, words):
+    text = message(part(equations, x=Variable()))
+    assert words in text and " a" in text and ".cpp" not in text
+
+
+def test_an_equation_with_no_root_is_named(capfd):
+    text = message(part(lambda a: {"impossible": a.x**2 + 1}, x=Variable()), SolveError)
+    assert "'impossible' of a" in text
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("system", "words"),
+    [
+        (lambda: line("Water", heater=Heater(Q="-1 MW")), "heater.outlet is colder"),
+        (lambda: line(valve=Valve(dp=-1e5)), "valve: its entropy generation is negative"),
+        (lambda: line("Nitrogen", compressor=Compressor(eta_s=0.8), sink=Sink(p=1e5)), "compressor.pr"),
+        (lambda: line(heater=Heater(outlet={"x": 1})), "x cannot be fixed"),
+    ],
+)
+def test_an_unphysical_result_is_refused(system, words):
+    assert words in message(system(), AcausalError)
+
+
+def test_flow_against_a_one_way_part_is_refused():
+    system = line(heater=Heater(Q=1000, outlet={"T": 290}), sink=Sink(T=300))
+    system.free("source.m")
+    assert "heater: the flow" in message(system, SolveError)
+
+
+def test_x_cannot_be_fixed_above_the_critical_pressure():
+    system = line("CO2", heater=Heater(outlet={"x": 0.5}))
+    system.fix({"source.p": 1e7})
+    assert "critical pressure" in message(system)
+
+
+def test_a_variable_that_nothing_needs_is_nan_where_undefined():
+    system = cooling()
+    system.define("odd", ca.log(system["body.T"] - 1000))
+    assert math.isnan(system.solve()["odd"])
+    assert math.isnan(line(heater=Heater(Q=0)).solve()["heater.outlet.x"])
+
+
+def test_beyond_a_fluids_published_range_a_result_warns():
+    system = line("Ammonia", heater=Heater(outlet={"T": 800}))
+    with pytest.warns(UserWarning, match="extrapolated"):
+        system.solve()

@@ -1,0 +1,101 @@
+"""The periodic state and its gradient."""
+
+import casadi as ca
+import numpy as np
+import pytest
+from examples import Tank, cooling, heated, part, room
+
+from acausal import Phase, Schedule, SolveError, System, Variable, der
+from components import Conductor, HeatSource, ThermalMass
+
+
+def counted(schedule, *values, **options):
+    cycles = []
+    run = schedule.periodic(*values, **options, progress=lambda cycle, _: cycles.append(cycle))
+    return run, len(set(cycles))
+
+
+def store(cooling_time=5):
+    return Schedule(
+        [Phase("heat", heated(100), 10), Phase("cool", cooling(), cooling_time)], initial={"body.T": 280}
+    )
+
+
+def test_a_linear_store_and_the_shift_of_its_periodic_state():
+    run, cycles = counted(store())  # keeps 0.99 of its error in each cycle
+    e = np.exp(-0.01)
+    assert cycles <= 4
+    assert run["body.T"][0] == pytest.approx(280 + e / (1 - e), rel=1e-6)
+    assert run.final("body.T") == pytest.approx(run["body.T"][0], rel=1e-8)
+    gradient = run.gradient("body.T", ["load.Q", "heat.duration", "ambient.T", "wall.G", "body.T"])
+    slope = -e / (1 - e) ** 2 * 0.005
+    assert list(gradient) == pytest.approx([0.01 * e / (1 - e), 0.1 * e / (1 - e), 1, slope, 0], rel=1e-6)
+
+
+def test_a_second_search_starts_from_the_first():
+    schedule = store(300)
+    schedule.periodic()
+    assert counted(schedule)[1] == 1
+    run = schedule.periodic({"load.Q": 200}, times=[0, 10])
+    assert run.phase("heat")["body.T"] == pytest.approx(280 + 2 / (np.exp(0.6) - 1) + np.array([0, 2]))
+
+
+def test_time_restarts_in_each_cycle():
+    system = cooling()
+    system.fix({"ambient.T": 280 + 10 * ca.sin(system.time / 500)})
+    run = Schedule([Phase("day", system, 1000 * np.pi)]).periodic(initial={"body.T": 400})
+    assert run["body.T"] == pytest.approx(280 + 5 * (np.sin(run.t / 500) - np.cos(run.t / 500)), rel=1e-7)
+
+
+def test_phases_that_end_on_conditions_and_switches():
+    run = Schedule(
+        [Phase("day", room(), 400), Phase("night", room(), 300, values={"heating.power": 0})]
+    ).periodic(initial={"room.body.T": 299})
+    repeated = Schedule(
+        [Phase("day", room(), 400), Phase("night", room(), 300, values={"heating.power": 0})]
+    ).simulate(initial={"room.body.T": 299}, cycles=25)
+    assert run.final("room.body.T") == pytest.approx(repeated.final("room.body.T"), rel=1e-7)
+
+
+def test_a_conserved_total_keeps_its_initial_value_and_its_gradient():
+    system = System(a=ThermalMass(C=100), b=ThermalMass(C=300), wall=Conductor(G=1), load=HeatSource(Q=0))
+    system.connect("a.port", "wall.a", "load.port")
+    system.connect("wall.b", "b.port")
+    system.define("mean", (system["a.C"] * system["a.T"] + 300 * system["b.T"]) / (system["a.C"] + 300), "K")
+    schedule = Schedule(
+        [Phase("put", system, 20, values={"load.Q": 50}), Phase("take", system, 20, values={"load.Q": -50})]
+    )
+    for hot in (400, 500):
+        run = schedule.periodic(initial={"a.T": hot, "b.T": 300})
+        assert run.final("mean") == pytest.approx(300 + (hot - 300) / 4, rel=1e-7)
+        assert run.final("a.T") == pytest.approx(run["a.T"][0], rel=1e-7)
+    gradient = run.gradient("mean", ["a.T", "b.T", "a.C", "wall.G"])
+    assert list(gradient) == pytest.approx([0.25, 0.75, 200 * 300 / 400**2, 0], rel=1e-6, abs=1e-6)
+
+
+def test_a_total_that_is_not_linear_in_the_states_is_kept_too():
+    system = part(
+        lambda a: {"laws": [a.x * der(a.x) + a.x - a.y, der(a.y) - a.x + a.y]}, x=Variable(), y=Variable()
+    )
+    run = Schedule([Phase("p", system, 0.5)]).periodic(initial={"a.x": 4, "a.y": 1})
+    assert run.final("a.x") == pytest.approx(np.sqrt(19) - 1, rel=1e-6)  # x^2 / 2 + y = 9, and x = y
+
+
+def test_a_schedule_that_drifts_or_runs_away_has_no_periodic_state():
+    with pytest.raises(SolveError, match="no periodic state: body.T"):
+        Schedule([Phase("heat", heated(100), 10)]).periodic(initial={"body.T": 300})
+    with pytest.raises(SolveError, match="no periodic state: body.T"):
+        Schedule([Phase("cool", heated(-100), 10)]).periodic(initial={"body.T": 300})
+    with pytest.raises(SolveError, match="no periodic state.*a.x"):
+        Schedule([Phase("p", part(lambda a: {"law": der(a.x) - a.x - 1}, x=Variable()), 1)]).periodic(
+            initial={"a.x": 0}
+        )
+
+
+def test_a_drift_that_ends_at_a_limit_has_one():
+    tank = System(tank=Tank(inflow=0.011))
+    run = Schedule([Phase("fill", tank, 1), Phase("draw", tank, 1, values={"tank.inflow": -0.01})]).periodic(
+        initial={"tank.level": 1.0003}
+    )
+    assert run.final("tank.level") == pytest.approx(1.99)
+    assert run.gradient("tank.level", ["tank.top"]).item() == pytest.approx(1)

@@ -1,0 +1,46 @@
+"""Fits to data made from a closed form."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.optimize
+from examples import cooling
+
+from acausal import ModelError, fit
+
+t = np.linspace(0, 1500, 61)
+
+
+def curve(t, G, start):
+    return 280 + (start - 280) * np.exp(-G * t / 1000)
+
+
+def test_values_and_standard_errors_equal_those_of_the_closed_form():
+    measured = curve(t, 3, 310) + np.random.default_rng(0).normal(0, 0.2, len(t))
+    best, covariance = scipy.optimize.curve_fit(curve, t, measured, [2, 300], xtol=1e-13, ftol=1e-13)
+    data = {"body.T": (pd.Series(measured - 273.15, t), "degC")}
+    found = fit(cooling(), data, over={"wall.G": (0, None), "body.T": (250, 400)}, initial={"body.T": 300})
+    assert list(found.values.values()) == pytest.approx(best, rel=1e-5)
+    assert list(found.errors.values()) == pytest.approx(np.sqrt(covariance.diagonal()), rel=1e-4)
+    assert found.residuals["body.T"].to_numpy() == pytest.approx(curve(t, *best) - measured, abs=1e-4)
+
+
+def test_parameters_that_the_data_cannot_tell_apart_are_named():
+    data, over = (
+        pd.DataFrame({"body.T": curve(t, 3, 310)}, t),
+        {"wall.G": (0, None), "body.C": (1, None), "ambient.T": (200, 300)},
+    )
+    with pytest.warns(UserWarning, match="cannot tell apart wall.G, body.C\\."):
+        found = fit(cooling(270), data, over=over, initial={"body.T": 310})
+    assert found.values["wall.G"] / found.values["body.C"] == pytest.approx(3e-3, rel=1e-5)
+    assert found.errors["wall.G"] == np.inf and found.errors["ambient.T"] < 1e-3
+
+    data["wall.Q"] = np.where(
+        t % 100, np.nan, 3 * (data["body.T"] - 280)
+    )  # a second sensor, with gaps, tells them apart
+    with pytest.raises(ModelError, match="sigma"):
+        fit(cooling(), data, over=over, initial={"body.T": 310})
+    found = fit(
+        cooling(), data, over=over, initial={"body.T": 310}, sigma={"body.T": "0.1 degC", "wall.Q": 1}
+    )
+    assert list(found.values.values()) == pytest.approx([3, 1000, 280], rel=1e-5)

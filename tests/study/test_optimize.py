@@ -1,0 +1,160 @@
+"""Optima against closed forms, by our optimiser and by the user's own."""
+
+import casadi as ca
+import numpy as np
+import pytest
+import scipy.optimize
+from examples import cooling, heat_pump, heated, part
+
+from acausal import IdealGas, ModelError, Phase, Schedule, SolveError, System, Variable, optimize
+from components import Compressor, Heater, Sink, Source
+
+
+def two_stages():
+    """The least work is at the geometric mean of 1 and 16 bar."""
+    plant = System(
+        air=Source(m=1, p=1e5, T=300),
+        low=Compressor(eta_s=1),
+        cooler=Heater(),
+        high=Compressor(eta_s=1),
+        tank=Sink(p=16e5),
+    )
+    plant.chain("air", "low", "cooler", "high", "tank", fluid=IdealGas(cp=1000, R=250))
+    plant.fix({"cooler.outlet.T": 300, "low.outlet.p": 2.5e5})
+    plant.define("work", plant["low.power"] + plant["high.power"], "W")
+    return plant
+
+
+def work(p):
+    return 3e5 * ((p / 1e5) ** 0.25 + (16e5 / p) ** 0.25 - 2)
+
+
+def slope(p):
+    return 7.5e4 / p * ((p / 1e5) ** 0.25 - (16e5 / p) ** 0.25)
+
+
+def test_an_interior_optimum_leaves_the_system_as_it_was(capfd):
+    plant = two_stages()
+    best = optimize(plant, minimize="work", over={"low.outlet.p": ("2 bar", "12 bar")})
+    assert best.values["low.outlet.p"] == pytest.approx(4e5, rel=1e-6)
+    assert best.objective == best.result["work"] == pytest.approx(work(4e5))
+    assert best.active == {}
+    assert plant.solve()["low.outlet.p"] == 2.5e5
+    assert capfd.readouterr() == ("", "")
+
+
+def test_progress_shows_each_solve(capfd):
+    best = optimize(two_stages(), minimize="work", over={"low.outlet.p": (2e5, 12e5)}, progress=True)
+    assert len(capfd.readouterr().err.splitlines()) == best.solves
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_active_limits_come_with_their_multipliers(sign):
+    goal = {"minimize" if sign > 0 else "maximize": lambda r: sign * r["work"]}
+    best = optimize(two_stages(), **goal, over={"low.outlet.p": (2e5, 3e5)})
+    assert best.active == pytest.approx({"low.outlet.p": sign * slope(3e5)}, rel=1e-4)
+    best = optimize(
+        two_stages(),
+        **goal,
+        over={"low.outlet.p": (2e5, 12e5)},
+        subject_to={"high.outlet.T": (None, "126.85 degC")},
+    )
+    p = 16e5 * 0.75**4
+    assert best.values["low.outlet.p"] == pytest.approx(p, rel=1e-6)
+    assert best.active == pytest.approx({"high.outlet.T": sign * slope(p) * -4 * p / 400}, rel=1e-4)
+
+
+def test_the_search_steps_back_from_where_the_model_fails():
+    plant = two_stages()  # below 1 bar and above 16 a compressor would have to expand
+    plant.fix({"low.outlet.p": 15.9e5})
+    assert optimize(plant, minimize="work", over={"low.outlet.p": (1e3, 1e7)}).values[
+        "low.outlet.p"
+    ] == pytest.approx(4e5, rel=1e-5)
+
+
+def test_a_failed_search_is_no_optimum():
+    with pytest.raises(SolveError, match="limits on high.outlet.T"):
+        optimize(
+            two_stages(),
+            minimize="work",
+            over={"low.outlet.p": (2e5, 12e5)},
+            subject_to={"high.outlet.T": (None, 310)},
+        )
+    with pytest.raises(SolveError, match="model fails"):
+        optimize(two_stages(), maximize="low.power", over={"low.outlet.p": (2e5, 30e5)})
+    with pytest.raises(SolveError, match="No optimum"):
+        optimize(
+            part(lambda a: {"law": a.y - a.x}, x=Variable(default=1), y=Variable()),
+            maximize="a.y",
+            over={"a.x": (0, None)},
+        )
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"over": {"low.outlet.p": (2e5, 3e5)}},
+        {"minimize": "wrok", "over": {"low.outlet.p": (2e5, 3e5)}},
+        {"minimize": "work", "over": {"low.pr": (2, 3)}},
+        {"minimize": "work", "over": {"low.outlet.p": (3e5, 2e5)}},
+        {"minimize": "work", "over": {"low.outlet.p": ("2 K", "3 K")}},
+    ],
+)
+def test_a_wrong_problem_is_refused(arguments):
+    with pytest.raises(ModelError):
+        optimize(two_stages(), **arguments)
+
+
+def test_in_a_schedule_a_limit_on_a_path_holds_at_all_times():
+    day = Schedule([Phase("heat", heated(100), 100), Phase("cool", cooling(), 500)], initial={"body.T": 280})
+    best = optimize(
+        day,
+        maximize=lambda run: run.phase("cool").integral("wall.Q"),
+        over={"heat.duration": ("10 s", "1 h")},
+        subject_to={"body.T": (None, 330)},
+    )
+    assert best.values["heat.duration"] == pytest.approx(500 * (1 - 1 / np.e), rel=1e-4)
+    assert best.active["body.T"] == pytest.approx(1000 * (1 - 1 / np.e), rel=1e-3)
+
+
+def test_a_limit_holds_at_a_peak_inside_a_phase():
+    system = cooling()
+    system.define("swing", 5, "delta_degC")
+    system.fix({"ambient.T": 280 + system["swing"] * ca.sin(system.time / 500)})
+    day = Schedule([Phase("day", system, 1000 * np.pi)], initial={"body.T": 280})
+    best = optimize(day, maximize="swing", over={"swing": (1, 50)}, subject_to={"body.T": (270, None)})
+    assert best.objective == pytest.approx(10 * np.sqrt(2), rel=1e-4)
+
+
+def test_a_study_is_a_casadi_function():
+    plant = heat_pump()
+    f = plant.function(["compressor.eta_s", "condenser.Q"], ["cop", "compressor.power"])
+    ideal = (plant.solve()["cop"] - 1) / 0.7
+    assert isinstance(f, ca.Function)
+    assert float(f(0.8, -1e3)[0]) == pytest.approx(1 + 0.8 * ideal)
+    x = ca.MX.sym("x", 2)
+    jacobian = ca.Function("J", [x], [ca.jacobian(ca.vertcat(*f(x[0], x[1])), x)])([0.8, -1e3]).full()
+    cop = 1 + 0.8 * ideal
+    assert jacobian == pytest.approx(np.array([[ideal, 0], [-1e3 * ideal / cop**2, -1 / cop]]), abs=1e-9)
+    with pytest.warns(UserWarning, match="compressor.eta_s"):
+        assert np.isnan(float(f(1.5, -1e3)[0]))
+
+
+def test_scipy_finds_the_optimum_with_it():
+    bar = ca.MX.sym("bar")
+    cost = two_stages().function(["low.outlet.p"], ["work"])(1e5 * bar) / 1e5
+    both = ca.Function("both", [bar], [cost, ca.gradient(cost, bar)])
+    found = scipy.optimize.minimize(
+        lambda x: tuple(map(float, both(x))), [2.5], jac=True, bounds=[(2, 12)], tol=1e-12
+    )
+    assert found.x[0] == pytest.approx(4, rel=1e-5)
+
+
+def test_opti_finds_the_optimum_with_it():
+    opti = ca.Opti()
+    bar = opti.variable()
+    opti.minimize(two_stages().function(["low.outlet.p"], ["work"])(1e5 * bar) / 1e5)
+    opti.subject_to(opti.bounded(2, bar, 12))
+    opti.set_initial(bar, 2.5)
+    opti.solver("ipopt", {"print_time": False}, {"print_level": 0, "sb": "yes"})
+    assert opti.solve().value(bar) == pytest.approx(4, rel=1e-5)
