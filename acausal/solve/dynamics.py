@@ -111,5 +111,9 @@ class Watch:
         if self.count:
             scaled = self.expressions / mode.dae.scales[: self.count]
             scaled = ca.if_else(ca.fabs(scaled) < np.inf, scaled, -1)
-            integrands = stack([scaled, scaled**2, ca.sum1(ca.fmax(scaled - 1e-6, 0))])
+            positive = ca.sum1(ca.fmax(scaled - 1e-6, 0))
+            # IDAS would spend thousands of steps on the singularity of a poor choice of states. NaN stops it.
+            for pivot in ca.vertsplit(mode.guards)[len(mode.flat.discretes) :]:
+                positive += ca.if_else(pivot > 0.8, np.nan, 0)
+            integrands = stack([scaled, scaled**2, positive])
         self.idas = Idas(mode.dae, integrands)
