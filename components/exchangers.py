@@ -1,15 +1,16 @@
 """Two-stream heat exchangers. Fix any one of `Q`, `UA`, `pinch` and `effectiveness`, or an outlet's state."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import casadi as ca
 
 from acausal import Component, Equations, Side, Variable, choose, log_mean
 
 from .profiles import Course, counterflow_limit, profile
-from .streams import TRICKLE, enthalpy_flow, entropy_flow
+from .streams import TRICKLE, enthalpy_flow, entropy_flow, loses_pressure
 
-_TOUCH = 1e-8  # K, added to every difference, so that equal temperatures have a logarithm
+_TOUCH = 1e-9  # K, added to the approach, so that rounding cannot take it below zero
+_CLOSED = 1e-6  # K: below this approach, the streams count as touching
 
 
 class Passage(Side):
@@ -19,6 +20,8 @@ class Passage(Side):
 class Exchanger(Component):
     """Two streams, of which one gains what the other loses."""
 
+    sizes = ("UA",)
+    targets: ClassVar[tuple[str, ...]] = ("pinch", "effectiveness")
     hot = Passage()
     cold = Passage()
     Q = Variable("W", "heat from hot to cold")
@@ -39,8 +42,25 @@ class Exchanger(Component):
             "entropy": self.entropy_generation - entropy_flow(hot) - entropy_flow(cold),
         }
 
+    def greatest_duty(self, cells: int) -> Any:
+        """The duty in counterflow at zero pinch. If lost in rounding it is zero: no effectiveness is read."""
+        limit = counterflow_limit(self.hot, self.cold, cells)
+        if self.is_fixed("effectiveness"):
+            return limit
+        return choose(ca.fabs(limit) - 1e-2 * (self.hot.m + self.cold.m), limit, 0)
+
     def guesses(self) -> list[Any]:
         return [self.hot.outlet.T - self.cold.inlet.T - 10, self.hot.inlet.T - self.cold.outlet.T - 10]
+
+    def checks(self) -> dict[str, Any]:
+        complaint = "heat would flow from its colder inlet to its warmer one. Check the sign of its duty"
+        downhill = self.Q * (self.hot.inlet.T - self.cold.inlet.T) >= 0
+        idle = ca.fabs(self.Q) < 1e-6 + 1e-3 * (self.hot.m + self.cold.m)
+        return (
+            {complaint: ca.logic_or(downhill, idle)}
+            | loses_pressure(self.hot, "the hot side's pressure")
+            | loses_pressure(self.cold, "the cold side's pressure")
+        )
 
 
 class HeatExchanger(Exchanger):
@@ -57,29 +77,37 @@ class HeatExchanger(Exchanger):
     def cold_course(self) -> Course:
         return Course(self.cold.outlet, self.cold.inlet)
 
-    def limit(self) -> Any:
-        return counterflow_limit(self.hot, self.cold, self.cells)
+    @property
+    def direction(self) -> Any:
+        """1 if the hot inlet is the warmer one, else -1."""
+        return ca.copysign(1, self.hot.inlet.T - self.cold.inlet.T + _TOUCH / 2)
+
+    @property
+    def overlap(self) -> Any:
+        """How far the pressure drops alone make the temperatures cross. While they do, no heat passes."""
+        ends = ca.DM([0, 1])
+        hot = self.hot.fluid.state(p=Course(self.hot.inlet, self.hot.outlet).p(ends), h=self.hot.inlet.h)
+        cold = self.cold.fluid.state(p=self.cold_course().p(ends), h=self.cold.inlet.h)
+        return ca.fmax(ca.mmax(self.direction * (cold.T - hot.T)), 0)
 
     def equations(self) -> Equations:
-        positions, differences, least = profile(
-            Course(self.hot.inlet, self.hot.outlet), self.cold_course(), self.cells
-        )
-        sign = ca.copysign(1, self.hot.inlet.T - self.cold.inlet.T + _TOUCH / 2)
+        hot, cold, sign = self.hot, self.cold, self.direction
+        positions, differences, least = profile(Course(hot.inlet, hot.outlet), self.cold_course(), self.cells)
         smallest = choose(sign, least, -ca.mmax(differences))
-        driving = sign * differences - smallest + self.approach
-        mean = 1 / ca.sum1((positions[1:] - positions[:-1]) / log_mean(driving[1:], driving[:-1]))
+        mean = mean_difference(positions, sign * differences - smallest, self.approach)
         return super().equations() | {
             "pinch": self.pinch - least,
-            "approach": self.approach - smallest - _TOUCH,
+            "approach": self.approach - smallest - self.overlap - _TOUCH,
             "conductance": self.UA * sign * mean - self.Q,
-            "effectiveness": self.effectiveness * self.limit() - self.Q,
+            "effectiveness": self.effectiveness * self.greatest_duty(self.cells) - self.Q,
         }
 
     def checks(self) -> dict[str, Any]:
-        complaint = (
-            "its temperatures cross, so heat would flow from cold to hot. Ask for less duty, or fix its pinch"
-        )
-        return {complaint: ca.logic_or(self.pinch > -1e-4, self.Q < 1e-9)}
+        crossing = "its temperatures cross, so heat would flow from cold to hot"
+        return super().checks() | {
+            f"{crossing}. Ask for less duty, or fix its pinch": self.approach > -1e-4,
+            f"its pressure drops are so large that {crossing}. Lower them": self.overlap < 1,
+        }
 
 
 class ParallelFlowExchanger(HeatExchanger):
@@ -92,6 +120,7 @@ class ParallelFlowExchanger(HeatExchanger):
 class ClosedFeedHeater(HeatExchanger):
     """Bled steam condenses on the `hot` side and heats the feed water on the `cold` one."""
 
+    targets = (*Exchanger.targets, "terminal_difference")
     x = Variable("", "vapour fraction of the drain", default=0)
     terminal_difference = Variable(
         "delta_degC", "steam's saturation temperature less the water's outlet", guess=5
@@ -120,16 +149,24 @@ class CrossFlowExchanger(Exchanger):
         return super().equations() | {
             "pinch": self.pinch - ca.fmin(hot.outlet.T - cold.inlet.T, hot.inlet.T - cold.outlet.T),
             "conductance": self.Q - self.UA * mason(*ntu) * (hot.inlet.T - cold.inlet.T),
-            "effectiveness": self.effectiveness * counterflow_limit(hot, cold, 10) - self.Q,
+            "effectiveness": self.effectiveness * self.greatest_duty(10) - self.Q,
         }
 
     def checks(self) -> dict[str, Any]:
         ntu = ca.fmin(*(self.UA * _warming(side) for side in (self.hot, self.cold)))
-        return {
-            "both streams have an NTU above 30, beyond its formula. Use a HeatExchanger": ca.logic_or(
-                ntu < 30, self.Q == 0
-            )
-        }
+        complaint = "both streams have an NTU above 30, beyond its formula. Use a HeatExchanger"
+        return super().checks() | {complaint: ca.logic_or(ntu < 30, self.hot.m + self.cold.m < 1e-9)}
+
+
+def mean_difference(positions: Any, excess: Any, approach: Any) -> Any:
+    """Q over UA, from the log-mean difference of each section. `excess` is each difference less `approach`.
+
+    It vanishes with the approach, in proportion once the streams touch, so every UA has a solution.
+    """
+    floor, missed = ca.sqrt(approach**2 + _CLOSED**2), ca.mmin(excess)
+    # A pinch that lies well between two positions must still limit the duty.
+    driving = excess - missed + floor + choose(floor - missed, missed, floor)
+    return approach / floor / ca.sum1((positions[1:] - positions[:-1]) / log_mean(driving[1:], driving[:-1]))
 
 
 def _warming(side: Any) -> Any:

@@ -6,7 +6,7 @@ import casadi as ca
 
 from acausal import Equations, TwoPort, Variable
 
-from .streams import enthalpy_flow, friction_entropy
+from .streams import enthalpy_flow, friction_entropy, loses_pressure
 
 
 class Duct(TwoPort):
@@ -23,7 +23,8 @@ class Duct(TwoPort):
         }
 
     def checks(self) -> dict[str, Any]:
-        return {"it has a duty but no flow to carry it": ca.fabs(self.Q) <= 1e-6 + 1e12 * ca.fabs(self.m)}
+        carried = ca.fabs(self.Q) <= 1e-6 + 1e12 * ca.fabs(self.m)
+        return {"it has a duty but no flow to carry it": carried} | loses_pressure(self)
 
 
 class Heater(Duct):

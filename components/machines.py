@@ -74,6 +74,10 @@ class Turbine(Machine):
             "polytropic efficiency": self.ds + (1 - self.eta_p) * self.path_integral,
         }
 
+    def checks(self) -> dict[str, Any]:
+        complaint = "its outlet has more enthalpy than its inlet. Check the states and power fixed around it"
+        return {complaint: self.dh < 1e-3}
+
 
 def _gauss(count: int) -> tuple[ca.DM, ca.DM, ca.DM]:
     """Nodes on 0..1, the weights of the whole integral, and those of the integral up to each node."""

@@ -41,7 +41,9 @@ class Course(NamedTuple):
         start = excess(0)
         fall = start - excess(1)
         position = _clip(start * fall / (fall**2 + 1e-6), 0, 1)
-        return _clip(position + excess(position) * fall / (fall**2 + 1e-6), 0, 1)
+        position = _clip(position + excess(position) * fall / (fall**2 + 1e-6), 0, 1)
+        # Just above the critical pressure the point retreats to an end, so that UA has no jump there.
+        return position * _clip(101 - 100 * self.p(position) / self.first.fluid.limits.p_critical, 0, 1)
 
 
 def profile(hot: Course, cold: Course, cells: int) -> tuple[Any, Any, Any]:
@@ -52,7 +54,8 @@ def profile(hot: Course, cold: Course, cells: int) -> tuple[Any, Any, Any]:
 
     positions = _merged(ca.SX(ca.linspace(0, 1, cells + 1)), hot.phase_changes() + cold.phase_changes())
     differences = difference(positions)
-    return positions, differences, _least(difference, positions, differences, 1 / cells)
+    between = difference(_lowest(difference, positions, differences, 1 / cells))
+    return positions, differences, ca.fmin(ca.mmin(differences), between)
 
 
 def counterflow_limit(hot: Any, cold: Any, cells: int) -> Any:
@@ -61,39 +64,41 @@ def counterflow_limit(hot: Any, cold: Any, cells: int) -> Any:
     T_hot, T_cold = hot.inlet.T, cold.inlet.T
     sign = ca.copysign(1, T_hot - T_cold)
 
-    def pressures(share: Any) -> tuple[Any, Any]:
-        return hot.inlet.p + share * (hot.outlet.p - hot.inlet.p), cold.outlet.p + share * (
-            cold.inlet.p - cold.outlet.p
-        )
+    def pressures(position: Any) -> tuple[Any, Any]:
+        return Course(hot.inlet, hot.outlet).p(position), Course(cold.outlet, cold.inlet).p(position)
 
-    def given(h: Any) -> Any:
-        return (hot.m + TRICKLE) * ca.fmax(sign * (hot.inlet.h - h), 0)
+    def enthalpies(position: Any, T: Any) -> list[Any]:
+        return [
+            side.fluid.state(p=p, T=T).h for side, p in zip((hot, cold), pressures(position), strict=True)
+        ]
 
-    def taken(h: Any) -> Any:
-        return (cold.m + TRICKLE) * ca.fmax(sign * (h - cold.inlet.h), 0)
+    def duty(h_hot: Any, h_cold: Any) -> tuple[Any, Any]:
+        """If the streams touch at these enthalpies: the duty, and the position at which they do."""
+        given = (hot.m + TRICKLE) * ca.fmax(sign * (hot.inlet.h - h_hot), 0)
+        total = given + (cold.m + TRICKLE) * ca.fmax(sign * (h_cold - cold.inlet.h), 0)
+        return total, given / (total + 1e-30)
 
-    def enthalpies(share: Any) -> tuple[Any, Any]:
-        """Where the streams touch, `share` of the way from the hot inlet's temperature to the cold one's."""
-        (p_hot, p_cold), T = pressures(share), T_hot + share * (T_cold - T_hot)
-        return hot.fluid.state(p=p_hot, T=T).h, cold.fluid.state(p=p_cold, T=T).h
+    def roughly(share: Any) -> Any:
+        """The duty if they touch `share` of the way from the hot inlet's temperature to the cold one's."""
+        return duty(*enthalpies(share, T_hot + share * (T_cold - T_hot)))[0]
 
-    def duty(share: Any) -> Any:
-        h_hot, h_cold = enthalpies(share)
-        return given(h_hot) + taken(h_cold)
-
-    shares = ca.SX(ca.linspace(0, 1, cells + 1))
-    inner = duty(shares[1:-1]) if cells > 1 else ca.SX(0, 1)
-    duties = ca.vertcat(taken(enthalpies(0)[1]), inner, given(enthalpies(1)[0]))
-    least = _least(duty, shares, duties, 1 / cells)
-    for side, stream, x in ((0, hot, (1 + sign) / 2), (1, cold, (1 - sign) / 2)):
-        if stream.fluid.limits.p_critical is not None:
-            share = 0.5
-            for _ in range(2):
-                saturated = stream.fluid.state(p=pressures(share)[side], x=x)
-                share = (T_hot - saturated.T) * (T_hot - T_cold) / ((T_hot - T_cold) ** 2 + 1e-18)
-            h = enthalpies(share)
-            touching = given(saturated.h) + taken(h[1]) if side == 0 else given(h[0]) + taken(saturated.h)
-            passed = ca.fmin(share * (1 - share), stream.fluid.limits.p_critical - saturated.p)
+    ends = duty(hot.inlet.h, enthalpies(0, T_hot)[1])[0], duty(enthalpies(1, T_cold)[0], cold.inlet.h)[0]
+    shares = ca.SX(ca.linspace(0, 1, max(cells, 2) + 1))
+    position = share = _lowest(
+        roughly, shares, ca.vertcat(ends[0], roughly(shares[1:-1]), ends[1]), 1 / cells
+    )
+    for _ in range(3):  # The pressures there depend on the position.
+        inner, position = duty(*enthalpies(position, T_hot + share * (T_cold - T_hot)))
+    least = ca.fmin(ca.fmin(*ends), inner)
+    for k, (side, x) in enumerate(((hot, (1 + sign) / 2), (cold, (1 - sign) / 2))):
+        if side.fluid.limits.p_critical is not None:
+            position = 0.5
+            for _ in range(4):
+                saturated = side.fluid.state(p=pressures(position)[k], x=x)
+                h = enthalpies(position, saturated.T)
+                touching, position = duty(saturated.h, h[1]) if side is hot else duty(h[0], saturated.h)
+            between = (T_hot - saturated.T) * (saturated.T - T_cold)
+            passed = ca.fmin(between, side.fluid.limits.p_critical - saturated.p)
             least = choose(passed, ca.fmin(least, touching), least)
     return sign * least
 
@@ -105,8 +110,8 @@ def _merged(points: Any, others: list[Any]) -> Any:
     return points
 
 
-def _least(f: Callable[[Any], Any], points: Any, values: Any, spacing: float) -> Any:
-    """The least value of a function on 0..1: of its samples, or at the vertex of a parabola near the best."""
+def _lowest(f: Callable[[Any], Any], points: Any, values: Any, spacing: float) -> Any:
+    """Where a function on 0..1 is least between its samples: the vertex of a parabola near the best one."""
     least, best = values[0], points[0]
     for k in range(1, points.numel()):
         least, best = choose(values[k] - least, least, values[k]), choose(values[k] - least, best, points[k])
@@ -115,7 +120,7 @@ def _least(f: Callable[[Any], Any], points: Any, values: Any, spacing: float) ->
         below, middle, above = ca.vertsplit(f(centre + width * ca.DM([-1, 0, 1])))
         curvature = ca.fmax(below - 2 * middle + above, 1e-30 + ca.fabs(below - above) / 4)
         best = _clip(centre + width * (below - above) / (2 * curvature), 1e-3, 1 - 1e-3)
-    return ca.fmin(least, f(best))
+    return best
 
 
 def _clip(value: Any, low: Any, high: Any) -> Any:

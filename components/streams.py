@@ -25,6 +25,12 @@ def friction_entropy(stream: Any) -> Any:
     return stream.m * (inlet.p - outlet.p) * mean
 
 
+def loses_pressure(stream: Any, name: str = "its pressure") -> dict[str, Any]:
+    """The check that a stream does not gain pressure with no machine to raise it."""
+    complaint = f"{name} rises along the flow. Check the pressures fixed around it, or add a pump"
+    return {complaint: stream.m * (stream.dp + 1e-7 * stream.inlet.p) > -1e-6}
+
+
 def reynolds(m: Any, diameter: Any, mu: Any) -> Any:
     """The Reynolds number of a flow in a round tube."""
     return 4 * ca.fabs(m) / (ca.pi * diameter * mu)

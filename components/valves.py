@@ -6,7 +6,7 @@ import casadi as ca
 
 from acausal import Equations, Switch, TwoPort, Variable, signed_square
 
-from .streams import entropy_flow
+from .streams import entropy_flow, loses_pressure
 
 
 class Throttle(TwoPort):
@@ -29,11 +29,15 @@ class Valve(Throttle):
     def guesses(self) -> list[Any]:
         return [self.outlet.p - 0.4 * self.inlet.p]
 
+    def checks(self) -> dict[str, Any]:
+        return loses_pressure(self)
+
 
 class ControlValve(Throttle):
     """A valve with a flow coefficient, for unchoked flow in either direction (IEC 60534's Kv)."""
 
     reversible = True
+    sizes = ("Kv",)
     Kv = Variable(
         "m^3/s", "flow of water at 1 bar of pressure drop, fully open", guess=3e-3, bounds=(0, None)
     )

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import casadi as ca
+
 from acausal import Component, Equations, FluidPort, Variable
 
 
@@ -32,6 +34,10 @@ class FlashTank(Vessel):
 
     def guesses(self) -> list[Any]:
         return [self.vapor.m + 0.3 * self.inlet.m]
+
+    def checks(self) -> dict[str, Any]:
+        complaint = "its inlet is not wet, so there is nothing to separate. Change its pressure or its feed"
+        return {complaint: ca.logic_or(ca.fabs(self.inlet.x - 0.5) < 0.5 + 1e-6, self.inlet.m < 1e-12)}
 
 
 class OpenFeedHeater(Vessel):

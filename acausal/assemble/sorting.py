@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
@@ -13,7 +13,7 @@ from ..errors import ModelError
 from ..graphs import cse
 from . import matching
 from .aliases import property_label, resolve
-from .flat import Check, Flat
+from .flat import Check, Flat, StateRef
 from .linearity import Linearity
 from .table import Rows, Table, pick, row_of, stack, substitute
 from .tearing import tear
@@ -147,17 +147,33 @@ def _suit_properties(flat: Flat, unknown: np.ndarray) -> tuple[Rows, list[Check]
             residuals[row["x"]] = h - h_at_x
             if gives["T"] != table.source[state.T]:
                 residuals[row["T"]] = T - fluid.state(p=p, h=h_at_x).T
-            complaint = (
-                f"{state.path}.x cannot be fixed: {fluid.name} boils only between {fluid.limits.p_triple:.6g} Pa "
-                f"and its critical pressure, {critical:.6g} Pa. Fix its T or p instead"
-            )
-            margin = ca.fmin(1 - p / critical, p / fluid.limits.p_triple - 1 + 1e-6)
-            checks.append(Check(complaint, margin, (state.p, state.T), ill_posed=True))
+            checks.append(_has_dome(state, p))
         elif gives["T"] == table.source[state.h]:
             residuals[row["T"]] = h - fluid.state(p=p, T=T).h
+            checks += [] if critical is None else [_off_saturation(state, p, T)]
         elif gives["s"] == table.source[state.h]:
             residuals[row["s"]] = h - fluid.state(p=p, s=s).h
     return Rows(residuals, equations.labels), checks
+
+
+def _has_dome(state: StateRef, p: ca.SX) -> Check:
+    limits: Any = state.fluid.limits
+    complaint = (
+        f"{state.path}.x cannot be fixed: {state.fluid.name} boils only between {limits.p_triple:.6g} Pa "
+        f"and its critical pressure, {limits.p_critical:.6g} Pa. Fix its T or p instead"
+    )
+    margin = ca.fmin(1 - p / limits.p_critical, p / limits.p_triple - 1 + 1e-6)
+    return Check(complaint, margin, (state.p, state.T), ill_posed=True)
+
+
+def _off_saturation(state: StateRef, p: ca.SX, T: ca.SX) -> Check:
+    complaint = (
+        f"{state.fluid.name} at {state.path} is on the saturation line, where p and T do not tell liquid "
+        f"from vapour. Fix {state.path}.x in place of one of them"
+    )
+    distance = sum(ca.fabs(state.fluid.state(p=p, x=x).T / T - 1) for x in (0, 1))
+    margin = ca.fmax(distance / 1e-7 - 1, 1e3 * (p / state.fluid.limits.p_critical - 1))
+    return Check(complaint, margin, (state.p, state.T), ill_posed=True)
 
 
 def _limit_fill(

@@ -29,8 +29,9 @@ class Problem:
 
     def sizes(self, x: np.ndarray, floor: float = 1e-3) -> np.ndarray:
         """What a change in each variable is measured against. Beside a bound, that is the distance to it."""
-        room = np.minimum(x - self.lower, self.upper - x)
-        return np.maximum(np.abs(x), np.minimum(floor * self.typical, np.where(room > 0, room, np.inf)))
+        room = np.maximum(np.minimum(x - self.lower, self.upper - x), 1e-6 * self.typical)
+        on_bound = (x <= self.lower) | (x >= self.upper)
+        return np.maximum(np.abs(x), np.minimum(floor * self.typical, np.where(on_bound, np.inf, room)))
 
     def advance(self, x: np.ndarray, step: np.ndarray) -> np.ndarray:
         """x + step, except that a variable which would come near a bound closes in on it geometrically."""
@@ -90,7 +91,7 @@ def _newton(problem: Problem, x: np.ndarray, iterations: int, tolerance: float) 
             if np.abs(r_trial / scaled.rows).max() < (1 - length / 4) * misfit:
                 break
             if scaled.regular and size < _NOISE and misfit < 1e-8:
-                return Outcome(x, True)
+                return Outcome(problem.advance(x, step * scaled.sizes), True)
             length *= 0.4
             if length < 1e-6:
                 return Outcome(x, False)
