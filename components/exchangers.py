@@ -6,7 +6,8 @@ import casadi as ca
 
 from acausal import Component, Equations, Side, Variable, choose, log_mean
 
-from .profiles import Course, counterflow_limit, profile
+from .duty_limit import counterflow_limit
+from .profiles import Course, profile
 from .streams import TRICKLE, enthalpy_flow, entropy_flow, loses_pressure
 
 _TOUCH = 1e-9  # K, added to the approach, so that rounding cannot take it below zero
@@ -43,10 +44,10 @@ class Exchanger(Component):
         }
 
     def greatest_duty(self, cells: int) -> Any:
-        """The duty in counterflow at zero pinch. If lost in rounding it is zero: no effectiveness is read."""
-        limit = counterflow_limit(self.hot, self.cold, cells)
+        """The duty in counterflow at zero pinch. No effectiveness is read from one lost in rounding."""
         if self.is_fixed("effectiveness"):
-            return limit
+            return counterflow_limit(self.hot, self.cold, cells, inline=True)
+        limit = counterflow_limit(self.hot, self.cold, cells, inline=False)
         return choose(ca.fabs(limit) - 1e-2 * (self.hot.m + self.cold.m), limit, 0)
 
     def guesses(self) -> list[Any]:
@@ -91,7 +92,7 @@ class HeatExchanger(Exchanger):
         return ca.fmax(ca.mmax(self.direction * (cold.T - hot.T)), 0)
 
     def equations(self) -> Equations:
-        hot, cold, sign = self.hot, self.cold, self.direction
+        hot, sign = self.hot, self.direction
         positions, differences, least = profile(Course(hot.inlet, hot.outlet), self.cold_course(), self.cells)
         smallest = choose(sign, least, -ca.mmax(differences))
         mean = mean_difference(positions, sign * differences - smallest, self.approach)

@@ -14,6 +14,7 @@ class Pipe(Throttle):
     """An adiabatic pipe with wall friction, laminar or turbulent, at the fluid's mean state."""
 
     reversible = True
+    sizes = ("length", "diameter")
     length = Variable("m", "length", guess=10, bounds=(0, None))
     diameter = Variable("m", "inner diameter", guess=0.05, bounds=(0, None))
     roughness = Variable("m", "roughness of the wall", default=0, bounds=(0, None))
@@ -31,6 +32,7 @@ class HeatedPipe(Throttle):
     """A stream along a wall of uniform temperature, which is a heat port."""
 
     reversible = True
+    sizes = ("UA",)
     cells: int = 10
     wall = HeatPort()
     dp = Variable("Pa", "pressure drop", default=0)

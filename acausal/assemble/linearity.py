@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import casadi as ca
 import numpy as np
@@ -22,7 +22,9 @@ class Linearity:
         if not residuals.numel() or not len(variables):
             return cls({})
         cut = Cut.of(residuals)
-        (matrix, by_outputs), _ = cut.partials(table.take(variables))
+        # Whatever passes through a call is curved, so those slopes are not needed, only their pattern.
+        plain = replace(cut, arguments=stack([]), symbols=stack([]))
+        (matrix, _), _ = plain.partials(table.take(variables))
         rows, columns = matrix.sparsity().get_triplet()
         pairs = list(zip(rows, variables[columns].tolist(), strict=True))
         entries = ca.vertsplit(cut.restore(ca.vec(matrix.nz[:]))) if rows else []
@@ -31,10 +33,11 @@ class Linearity:
         curved = {
             pairs[varying[k]] for k, v in zip(*uses.nonzero(), strict=True) if v == pairs[varying[k]][1]
         }
-        through_calls = pattern(*by_outputs.sparsity().get_triplet(), by_outputs.shape) @ table.incidence(
-            cut.outputs
-        )
-        curved.update(zip(*(side.tolist() for side in through_calls.nonzero()), strict=True))
+        if cut.calls:
+            by_outputs = ca.jacobian_sparsity(cut.expression, cut.symbols)
+            users, outputs = by_outputs.get_triplet()
+            through_calls = pattern(users, outputs, by_outputs.shape) @ table.incidence(cut.outputs)
+            curved.update(zip(*(side.tolist() for side in through_calls.nonzero()), strict=True))
         return cls(
             {
                 pair: float(entry) if entry.is_constant() else entry

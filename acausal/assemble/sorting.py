@@ -183,7 +183,7 @@ def _limit_fill(
     needed: set[int],
 ) -> list[tuple[int, int]]:
     """Move assignments that depend on too much into their blocks' iterations; return the others."""
-    leaves = {int(i): frozenset([i]) for i in np.flatnonzero(table.derivative >= 0)}
+    leaves = {i: frozenset([i]) for i in np.flatnonzero(table.derivative >= 0).tolist()}
     kept = []
     for block, assignments in steps:
         leaves.update({v: frozenset([v]) for v in block.iterated})
@@ -213,7 +213,8 @@ def _formulas(
     for row, variable in assignments:
         level[variable] = 1 + max((level.get(v, 0) for v in row_of(incidence, row).tolist()), default=0)
         levels.setdefault(level[variable], []).append((row, variable))
-    rows, formulas = ca.vertsplit(residuals), {}
+    rows = ca.vertsplit(residuals)
+    formulas: dict[int, ca.SX] = {}
     for _, batch in sorted(levels.items()):
         variables = [variable for _, variable in batch]
         both = stack(

@@ -48,6 +48,6 @@ def tear(
             continue
         row = ready.pop()
         if row in left and len(left[row]) == 1 and linearity.constant(row, *left[row]):
-            assignments.append((row, *left.pop(row)))
+            assignments.append((row, left.pop(row).pop()))
             settle(assignments[-1][1])
     return torn, assignments, list(left)

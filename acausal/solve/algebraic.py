@@ -15,12 +15,13 @@ from . import failures
 from .compiled import Compiled, Jacobian
 from .guesses import Guesser
 from .linear import Scaled
-from .newton import Outcome, Problem, descend, follow, homotopy, newton
+from .newton import Outcome, Problem, descend, follow, homotopy, is_root, newton
 
 Objection = Callable[[np.ndarray], SolveError | None]
 
 _STARTS = 10  # for one block
-_ROUNDS = 8  # of all blocks, while the solution found is refused
+_ROUNDS = 8  # of all blocks, while a later one fails or the solution is refused
+_RESTARTS = 3  # for one block, after the first round
 
 
 class _Part:
@@ -80,68 +81,75 @@ class Algebraic:
         values = values.copy()
         values[self.system.unknown] = np.nan
         if near is not None and len(iterated) and not np.isnan(near[iterated]).any():
-            outcome = newton(self.whole.problem(values), near[iterated], 15)
+            problem = self.whole.problem(values)
+            outcome = newton(problem, near[iterated], 15)
             if not outcome.converged:
                 origin = np.where(np.isnan(near), values, near)
                 outcome = follow(
                     lambda s: self.whole.problem(values + (1 - s) * (origin - values)), near[iterated], 20
                 )
             values[iterated] = outcome.x
-            if outcome.converged and not outcome.singular and objection(values) is None:
+            found = outcome.converged and not outcome.singular and is_root(problem, outcome.x)
+            if found and objection(values) is None:
                 return values
             values[iterated] = np.nan
         return self._cold(values, near, objection)
 
     def _cold(self, values: np.ndarray, near: np.ndarray | None, objection: Objection) -> np.ndarray:
+        """An early block may have several roots, of which only one lets the rest be solved and accepted."""
         errors: list[SolveError] = []
-        for attempt in range(_ROUNDS):
-            trial, error, choices = self._blocks(values.copy(), None if attempt else near, attempt)
-            if error is None:
+        dead_ends: list[np.ndarray] = []  # the iterated values with which each round came to nothing
+        for attempt in range(_ROUNDS if len(values) < 20000 else 1):
+            trial = values.copy()
+            try:
+                if not self._blocks(trial, None if attempt else near, attempt, dead_ends):
+                    continue
                 error = objection(trial)
-                if error is None:
-                    return trial
-            elif attempt > 1 or len(trial) > 20000:
-                choices = False
+            except SolveError as failure:
+                error = failure
+            if error is None:
+                return trial
             errors.append(error)
-            if not choices:
+            dead_ends.append(trial[self.system.iterated])
+            if np.isnan(dead_ends[-1]).all() or len(errors) > 3:
                 break
         raise errors[0]
 
     def _blocks(
-        self, values: np.ndarray, near: np.ndarray | None, attempt: int
-    ) -> tuple[np.ndarray, SolveError | None, bool]:
-        """The values as far as they were found, what stopped them, and whether other roots may exist."""
-        choices = False
+        self, values: np.ndarray, near: np.ndarray | None, attempt: int, dead_ends: list[np.ndarray]
+    ) -> bool:
+        """Fill in the values, block by block. False if they lead into a known dead end."""
         for block, part, (inputs, reader) in zip(self.system.blocks, self._parts, self._inputs, strict=True):
             values[inputs] = reader(values)
-            outcome = self._block(block, part.problem(values), values, near, attempt)
+            problem = part.problem(values)
+            outcome = self._block(block, problem, values, near, attempt)
             if not outcome.converged:
-                values[block.iterated] = outcome.x
-                return (
-                    values,
-                    failures.unsolved(self.flat, self.system, block, part.problem(values), values),
-                    choices,
-                )
-            if outcome.singular and (null := _continuum(part.problem(values), outcome.x)) is not None:
-                return values, failures.dependent(self.flat, self.system, block, *null), choices
+                closest = values.copy()
+                closest[block.iterated] = outcome.x
+                raise failures.unsolved(self.flat, self.system, block, problem, closest)
+            if outcome.singular and (null := _continuum(problem, outcome.x)) is not None:
+                raise failures.dependent(self.flat, self.system, block, *null)
             values[block.iterated] = outcome.x
-            choices = True
-        return values, None, choices
+            found = values[self.system.iterated]
+            if any(np.allclose(found, end, rtol=1e-6, atol=1e-12, equal_nan=True) for end in dead_ends):
+                return False
+        return True
 
     def _block(
         self, block: Block, problem: Problem, values: np.ndarray, near: np.ndarray | None, attempt: int
     ) -> Outcome:
         if near is not None and not np.isnan(near[block.iterated]).any():
             outcome = newton(problem, np.clip(near[block.iterated], problem.lower, problem.upper))
-            if outcome.converged:
+            if outcome.converged and is_root(problem, outcome.x):
                 return outcome
         outcomes = []
-        for k in range(_STARTS if len(block.iterated) < 500 else 2):
+        for k in range(2 if len(block.iterated) >= 500 else _RESTARTS if attempt else _STARTS):
             start = self._guesser.start(block, values, attempt * _STARTS + k)
-            for method in (newton, descend, homotopy)[: 3 if k in (0, 3) else 2]:
-                outcomes.append(method(problem, start))
-                if outcomes[-1].converged and not outcomes[-1].singular:
-                    return outcomes[-1]
+            for method in (newton, descend, homotopy)[: 2 if k or attempt else 3]:
+                outcome = method(problem, start)
+                outcomes.append(outcome._replace(converged=outcome.converged and is_root(problem, outcome.x)))
+                if outcomes[-1].converged and not outcome.singular:
+                    return outcome
             if k and any(outcome.converged for outcome in outcomes):
                 break
         return min(

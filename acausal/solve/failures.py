@@ -23,39 +23,42 @@ def misfit(problem: Problem, x: np.ndarray) -> np.ndarray:
 
 
 def unsolved(flat: Flat, system: Sorted, block: Block, problem: Problem, values: np.ndarray) -> SolveError:
-    table, x = system.table, values[block.iterated]
-    left = _always_singular(problem, x)
-    if left is not None:
-        return dependent(flat, system, block, *left)
+    """`values` hold the closest that the block came to a solution."""
+    x = values[block.iterated]
+    null = _always_singular(problem, x)
+    if null is not None:
+        return dependent(flat, system, block, *null)
     errors = misfit(problem, x)
-    worst = [k for k in np.argsort(-errors)[:4] if errors[k] >= 0.03 * errors.max()]
-    lines = [f"No solution was found for {listing(candidates(flat, np.array(block.variables)), 6)}."]
-    lines.append(
-        f"These equations will not close: {listing(str(system.equations.labels[block.residual_rows[k]]) for k in worst)}."
-    )
-    room = 1e-4 * np.maximum(problem.typical, np.abs(x))
-    for k in np.flatnonzero((x - problem.lower < room) | (problem.upper - x < room))[:3]:
-        side, bound = (
-            ("lower", problem.lower[k]) if x[k] - problem.lower[k] < room[k] else ("upper", problem.upper[k])
-        )
-        lines.append(f"{table.name(block.iterated[k])} ran into its {side} bound, {bound:g}.")
-    margins = Compiled(table, system.express(stack([check.margin for check in system.checks])))(values)
-    solved = ~np.isnan(values)
-    for check, margin in zip(system.checks, margins, strict=True):
-        if (
-            margin < -1e-6
-            and not check.warning
-            and len(lines) < 7
-            and solved[table.used_by(system.express(check.margin))].all()
-        ):
-            lines.append(f"At the closest point, {check.complaint}.")
+    worst = [block.residual_rows[k] for k in np.argsort(-errors)[:4] if errors[k] >= 0.03 * errors.max()]
     given = _given(flat, system, block.rows)
-    lines.append(
+    lines = [
+        f"No solution was found for {listing(candidates(flat, np.array(block.variables)), 6)}.",
+        f"These equations will not close: {listing(str(system.equations.labels[row]) for row in worst)}.",
+        *_bounds_reached(system, block, problem, x)[:3],
+        *_checks_failed(system, values)[:3],
         f"Check that these can hold together, or free one and fix something else: {listing(given, 14)}."
         if given
-        else "Check those equations, or give their variables a guess=."
-    )
+        else "Check those equations, or give their variables a guess=.",
+    ]
     return SolveError("\n  ".join(lines))
+
+
+def _bounds_reached(system: Sorted, block: Block, problem: Problem, x: np.ndarray) -> list[str]:
+    room = 1e-4 * np.maximum(problem.typical, np.abs(x))
+    return [
+        f"{system.table.name(block.iterated[k])} ran into its {side} bound, {bounds[k]:g}."
+        for side, bounds in (("lower", problem.lower), ("upper", problem.upper))
+        for k in np.flatnonzero(np.abs(x - bounds) < room)
+    ]
+
+
+def _checks_failed(system: Sorted, values: np.ndarray) -> list[str]:
+    """The checks that fail, of those that rest on what is solved so far. Their remedies are left off."""
+    margins = system.express(stack([check.margin for check in system.checks]))
+    unsolved = system.table.incidence(margins) @ np.isnan(values).astype(float)
+    failed = (Compiled(system.table, margins)(values) < -1e-6) & (unsolved == 0)
+    checks = [system.checks[k] for k in np.flatnonzero(failed)]
+    return [f"At the closest point, {c.complaint.partition('. ')[0]}." for c in checks if not c.warning]
 
 
 def dependent(flat: Flat, system: Sorted, block: Block, left: np.ndarray, right: np.ndarray) -> SolveError:
@@ -67,7 +70,8 @@ def dependent(flat: Flat, system: Sorted, block: Block, left: np.ndarray, right:
     loose, inside = np.array(sorted(moving)), set(block.variables) - set(block.iterated)
     rows += [system.row_for[v] for row in rows for v in row_of(system.incidence, row).tolist() if v in inside]
     lines = [
-        "The count is right, but the equations are dependent: with these values, one follows from the others or contradicts them.",
+        "The count is right, but the equations are dependent: with these values, one follows from the "
+        "others or contradicts them.",
         f"Dependent: {listing(str(system.equations.labels[row]) for row in rows)}",
         f"Nothing determines: {listing(candidates(flat, loose), 12)}",
         *hints(flat, loose, steady=False),

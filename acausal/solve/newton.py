@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ def newton(problem: Problem, x: np.ndarray, iterations: int = 60, tolerance: flo
 
 
 def _newton(problem: Problem, x: np.ndarray, iterations: int, tolerance: float) -> Outcome:
-    r, length, polished = problem.residual(x), 1.0, 0
+    r, length, polished, crawling = problem.residual(x), 1.0, 0, 0
     for _ in range(iterations):
         if not np.isfinite(r).all():
             break
@@ -67,7 +68,7 @@ def _newton(problem: Problem, x: np.ndarray, iterations: int, tolerance: float) 
         misfit = np.abs(r / scaled.rows).max()
         if not scaled.regular and misfit < tolerance:
             return Outcome(x, True, singular=True)
-        solve = scaled.solve if scaled.regular else lambda r, s=scaled: s.damped(r, 1e-12)  # type: ignore[misc]
+        solve = scaled.solve if scaled.regular else partial(scaled.damped, damping=1e-12)
         step = solve(r)
         size = np.abs(step).max()
         if scaled.regular and (size < tolerance or misfit < 1e-15):
@@ -95,13 +96,29 @@ def _newton(problem: Problem, x: np.ndarray, iterations: int, tolerance: float) 
             length *= 0.4
             if length < 1e-6:
                 return Outcome(x, False)
+        crawling = crawling + 1 if length < 5e-3 else 0
+        if crawling > 5:
+            return Outcome(trial, False)
         x, r = trial, r_trial
     return Outcome(x, polished > 0 and bool(np.isfinite(r).all()))
 
 
+def is_root(problem: Problem, x: np.ndarray) -> bool:
+    """Whether the residuals are small beside their change nearby. At a pole or a jump the slope is so
+    steep that Newton's step vanishes, though the residual does not."""
+    with np.errstate(all="ignore"):
+        r = problem.residual(x)
+        suspect = np.abs(r) > 1e-9
+        for k in (1, 2, 3):
+            if suspect.any():
+                step = 1e-3 * np.sin(k * np.arange(1, len(x) + 1) ** 2 + k**2) * problem.sizes(x, 1.0)
+                suspect &= np.abs(r) > 1e-4 * np.abs(problem.residual(problem.advance(x, step)) - r)
+    return not suspect.any()
+
+
 def descend(problem: Problem, x: np.ndarray, iterations: int = 60) -> Outcome:
     """Levenberg-Marquardt on the scaled residuals, then Newton."""
-    damping = 1e-3
+    damping, crawling = 1e-3, 0
     with np.errstate(all="ignore"):
         r = problem.residual(x)
         for _ in range(iterations):
@@ -119,9 +136,10 @@ def descend(problem: Problem, x: np.ndarray, iterations: int = 60) -> Outcome:
             else:
                 break
             x, r, damping = trial, r_trial, max(damping / 6, 1e-12)
-            if after > 0.999 * before and damping < 1e-8:
+            crawling = crawling + 1 if after > 0.995 * before else 0
+            if crawling > 8:
                 break
-    outcome = newton(problem, x, 30)
+    outcome = newton(problem, x, 20)
     return outcome if outcome.converged else Outcome(x, False)
 
 
@@ -149,5 +167,5 @@ def homotopy(problem: Problem, x: np.ndarray) -> Outcome:
     if not np.isfinite(offset).all():
         return Outcome(x, False)
     return follow(
-        lambda done: replace(problem, residual=lambda x: problem.residual(x) - (1 - done) * offset), x, 25
+        lambda done: replace(problem, residual=lambda x: problem.residual(x) - (1 - done) * offset), x, 15
     )
