@@ -2,7 +2,7 @@
 
 from .boundaries import Sink, Source
 from .coils import AirCoil, FinnedCoil
-from .concrete_store import ConcreteStore
+from .concrete_store import BottomingStore, ConcreteStore, RadialConcreteStore
 from .drives import Generator, Motor
 from .exchangers import ClosedFeedHeater, CrossFlowExchanger, HeatExchanger, ParallelFlowExchanger
 from .heaters import ElectricHeater, Heater
@@ -14,6 +14,7 @@ from .vessels import FlashTank, OpenFeedHeater
 
 __all__ = [
     "AirCoil",
+    "BottomingStore",
     "CheckValve",
     "ClosedFeedHeater",
     "Compressor",
@@ -34,6 +35,7 @@ __all__ = [
     "ParallelFlowExchanger",
     "Pipe",
     "Pump",
+    "RadialConcreteStore",
     "Sink",
     "Source",
     "ThermalMass",

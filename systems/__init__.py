@@ -1,0 +1,1 @@
+"""Published plants, and the `acausal` command that runs them. They use only public names."""

@@ -221,7 +221,7 @@ def _converge(
         newton = _Newton(matrix, cycle.sizes)
         step, drift = newton.solve(cycle.residual), newton.totals.T @ (newton.totals @ cycle.residual)
         drifting = np.abs(drift).max(initial=0.0) > 30 * tolerance
-        if not drifting and np.abs(step).max(initial=0.0) < 20 * tolerance and cycle.repeats_switches:
+        if not drifting and np.abs(step).max(initial=0.0) < tolerance and cycle.repeats_switches:
             break
         kept.append(newton.totals / cycle.sizes)
         if drifting:

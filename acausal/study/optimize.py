@@ -144,6 +144,7 @@ class _Search:
                 f"The objective {name_of(self.evaluate.outputs[0])} has {len(first.values[0])} values. It must have one."
             )
         scale = np.maximum(np.abs(first.jacobian * self.width).max(axis=1), 1e-2 * np.abs(values))
+        scale[0] = max(scale[0], abs(values[0]) * bool(noise))  # a run's error is a share of its values
         self.scale = np.where(scale > 0, scale, 1.0) * np.append(self.sign, np.ones(len(values) - 1))
         owners = [limit for limit, value in zip(self.limits, first.values[1:], strict=True) for _ in value]
         low, high = (np.array([getattr(limit, side) for limit in owners]) for side in ("lower", "upper"))
@@ -165,14 +166,15 @@ class _Search:
             "limited_memory_max_history": 30,
             "nlp_scaling_method": "none",
             "tol": tolerance,
-            "acceptable_tol": max(1e-6, 30 * tolerance),
-            "acceptable_iter": 3 if noise else 8,
-            "acceptable_constr_viol_tol": 1e-6,
+            "acceptable_tol": max(1e-6, 5 * tolerance),
+            "acceptable_iter": 2 if noise else 8,
+            "acceptable_constr_viol_tol": max(1e-6, 30 * noise),
             "constr_viol_tol": max(1e-9, 30 * noise),
             "bound_relax_factor": 0.0,
             "bound_push": 1e-3,
             "bound_frac": 1e-3,
-            "max_iter": 200,
+            "accept_after_max_steps": 2 if noise else -1,  # near the end, slopes are surer than values
+            "max_iter": 80 if noise else 300,
             "print_level": 0,
             "sb": "yes",
         }

@@ -1,0 +1,64 @@
+"""Instantaneous efficiency over flow and state of charge (sections 3.1.7 and 3.2.3)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acausal import Run
+
+from ..report import Figure, Job, Report
+from .bottoming import area_note, coil_area
+from .modes import FLOW
+from .storage import CHARGE_FAN, SETTINGS, headline, periodic, storage
+
+
+def instantaneous(run: Run, points: int = 21) -> pd.DataFrame:
+    """The charge's COP, the discharge's efficiency, and their product, at equal states of charge (eq. 3.4)."""
+    charge, discharge = run.phase("charge"), run.phase("discharge")
+    states = np.linspace(discharge.final("state_of_charge"), charge.final("state_of_charge"), points)
+    # `store.Q` is heat into the fluid, and `power` is drawn from the grid.
+    cop = np.interp(states, charge["state_of_charge"], -charge["store.Q"] / charge["power"])
+    engine = np.interp(
+        states, discharge["state_of_charge"][::-1], (-discharge["power"] / discharge["store.Q"])[::-1]
+    )
+    return pd.DataFrame(
+        {"state_of_charge": states, "cop": cop, "engine_efficiency": engine, "efficiency": cop * engine}
+    )
+
+
+def report(job: Job, cells: int = 25, flows: Any = (1.0, 0.8, 0.6, 0.4, 0.2)) -> Report:
+    """`flows` are shares of the nominal flow. At each, the fans and the full state are optimised."""
+    schedule, maps, summary = storage(cells), [], []
+    for flow in np.atleast_1d(flows):
+        start = {"coil.m": flow * FLOW} | {
+            path: CHARGE_FAN * flow**0.6 for path in SETTINGS if "coil" in path
+        }
+        run = periodic(schedule, job.about(f"flow {flow:.0%}"), start | job.values, SETTINGS)
+        maps.append(instantaneous(run).assign(flow=flow))
+        peak = maps[-1].loc[maps[-1]["efficiency"].idxmax()]
+        figures = {
+            name: figure.value
+            for name, figure in headline(run).items()
+            if name in ("round_trip_efficiency", "discharge_power")
+        }
+        summary.append(
+            {
+                "flow": flow,
+                **figures,
+                "peak_efficiency": peak["efficiency"],
+                "at_state": peak["state_of_charge"],
+            }
+        )
+    best = max(summary, key=lambda row: row["peak_efficiency"])
+    peaks = {
+        "peak_efficiency": Figure(best["peak_efficiency"], "%"),
+        "peak_state_of_charge": Figure(best["at_state"], "%"),
+    }
+    tables = {
+        "flows": lambda: pd.DataFrame(summary).set_index("flow"),
+        "map": lambda: pd.concat(maps).set_index(["flow", "state_of_charge"]),
+    }
+    return Report(peaks, [area_note(coil_area(), job.values)], tables, shown=["flows"])

@@ -1,0 +1,106 @@
+"""Stand-alone storage: charge to the full state, give up a share of the store, and repeat."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from acausal import Phase, Run, Schedule, SolveError, System, optimize
+
+from ..report import Figure, Job, Report
+from .bottoming import APPROACH, FAN_RANGE, area_note, coil_area
+from .modes import AMBIENT, PEAK, air_coil, charging, discharging, hot_store
+
+TOLERANCE = 1e-6
+LONGEST = "1000 h"
+
+# The thesis optimises these for each design and prints none. These suit the baseline; --optimize finds them.
+FULL, CHARGE_FAN, DISCHARGE_FAN = 0.566, 4.28, 4.24
+SETTINGS = {
+    "full": (0.35, 0.8),
+    "charge.coil.face_velocity": FAN_RANGE,
+    "discharge.coil.face_velocity": FAN_RANGE,
+}
+
+
+def cycle(charge: System, discharge: System, *between: Phase) -> Schedule:
+    """Phases that end on the store's energy. It starts uniform, at the baseline's empty state."""
+    for plant in (charge, discharge):
+        plant.define("full", FULL)
+    discharge.define("utilisation", 0.2)
+    empty = discharge["full"] - discharge["utilisation"]
+    phases = [
+        Phase("charge", charge, LONGEST, until=charge["state_of_charge"] >= charge["full"]),
+        *between,
+        Phase("discharge", discharge, LONGEST, until=discharge["state_of_charge"] <= empty),
+    ]
+    return Schedule(phases, initial={"store.T_solid": AMBIENT + (FULL - 0.2) * (PEAK - AMBIENT)})
+
+
+def storage(cells: int = 50, approach: float = APPROACH) -> Schedule:
+    """The baseline plant."""
+    store, area = hot_store(cells), coil_area(approach)
+    return cycle(
+        charging(store, air_coil(area, CHARGE_FAN)), discharging(store, air_coil(area, DISCHARGE_FAN))
+    )
+
+
+def round_trip_efficiency(run: Any) -> Any:
+    return -run.phase("discharge").integral("power") / run.phase("charge").integral("power")
+
+
+def periodic(schedule: Schedule, job: Job, values: dict[str, Any], over: dict[str, Any] | None = None) -> Run:
+    """The periodic cycle, with the variables in `over` at their best. Its phases must reach their states."""
+    options: dict[str, Any] = {"tolerance": TOLERANCE, "values": values}
+    if over:
+        job.show("optimising")
+        run = optimize(
+            schedule, maximize=round_trip_efficiency, over=over, progress=job.verbose, **options
+        ).result
+    else:
+        run = schedule.periodic(
+            **options, progress=lambda cycle, phase: job.show(f"cycle {cycle + 1}, {phase}")
+        )
+    return require_states(run)
+
+
+def require_states(run: Run) -> Run:
+    for name in ("charge", "discharge"):
+        phase = run.phase(name)
+        if phase.ended != "until" or not phase.duration:
+            fault = (
+                f"stops at a state of charge of {phase.final('state_of_charge'):.3f}"
+                if phase.duration
+                else "takes no time"
+            )
+            raise SolveError(
+                f"The {name} {fault}, so the plant does not cycle. Check `full` and `utilisation`."
+            )
+    return run
+
+
+def headline(run: Run) -> dict[str, Figure]:
+    charge, discharge = run.phase("charge"), run.phase("discharge")
+    return {
+        "round_trip_efficiency": Figure(round_trip_efficiency(run), "%"),
+        "charge_power": Figure(charge.integral("power") / charge.duration, "MW"),
+        "discharge_power": Figure(-discharge.integral("power") / discharge.duration, "MW"),
+        "charge_duration": Figure(charge.duration, "h"),
+        "discharge_duration": Figure(discharge.duration, "h"),
+    }
+
+
+def settings(run: Run) -> dict[str, Figure]:
+    return {
+        "full_state": Figure(run.final("full"), "%"),
+        "charge_face_velocity": Figure(run.phase("charge").final("coil.face_velocity"), "m/s"),
+        "discharge_face_velocity": Figure(run.final("coil.face_velocity"), "m/s"),
+        "coil_area": Figure(run.final("coil.area"), "m^2"),
+    }
+
+
+def report(job: Job, cells: int = 50, approach: float = APPROACH) -> Report:
+    job.show("sizing the coil")
+    run = periodic(storage(cells, approach), job, job.values, SETTINGS if job.optimize else None)
+    return Report(
+        headline(run) | settings(run), [area_note(coil_area(approach), job.values)], {"series": run.to_frame}
+    )

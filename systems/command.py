@@ -1,0 +1,154 @@
+"""The `acausal` command."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from acausal import AcausalError, ModelError
+
+from .catalog import PLANTS, plant
+from .report import Job, Report
+from .validation import compare, published
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            status = arguments.action(arguments)
+    except (AcausalError, OSError) as error:
+        kind = (
+            "ModelError"
+            if isinstance(error, ModelError)
+            else "SolveError"
+            if isinstance(error, AcausalError)
+            else "Error"
+        )
+        print(f"{kind}: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        print(f"Warning: {message}", file=sys.stderr)
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="acausal", description="Run published thermal plants.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands.add_parser("list", help="list the plants").set_defaults(action=_list)
+
+    run = commands.add_parser("run", help="run a plant and print its headline figures")
+    run.add_argument("name", metavar="NAME")
+    run.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="PATH=VALUE",
+        help="change a fixed value or a variant; units are allowed",
+    )
+    run.add_argument("--optimize", action="store_true", help="find the best operating settings")
+    run.add_argument("--json", action="store_true", help="print one object of figures in SI")
+    run.add_argument("--out", type=Path, metavar="DIR", help="write the figures, and the time series as CSV")
+    run.set_defaults(action=_run)
+
+    validate = commands.add_parser("validate", help="compare published figures with ours")
+    validate.add_argument("name", nargs="?", metavar="NAME")
+    validate.add_argument("--json", action="store_true", help="print a list of rows in SI")
+    validate.set_defaults(action=_validate)
+    return parser
+
+
+def _list(_: argparse.Namespace) -> int:
+    for name, entry in PLANTS.items():
+        print(f"{name:<{max(map(len, PLANTS))}}  {entry.summary}")
+    return 0
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    name, values = arguments.name, {}
+    for setting in arguments.set:
+        path, equals, value = setting.partition("=")
+        if not equals:
+            raise ModelError(f'--set takes PATH=VALUE, such as --set "store.length=120 m", not {setting!r}.')
+        values[path.strip()] = value.strip()
+    if arguments.optimize and not plant(name).optimizes:
+        raise ModelError(
+            f"{name} takes no --optimize. These do: {', '.join(n for n, p in PLANTS.items() if p.optimizes)}."
+        )
+    plant(name)
+    if arguments.out:
+        arguments.out.mkdir(parents=True, exist_ok=True)
+    report = _report(name, values, arguments.optimize)
+    figures = json.dumps({key: float(figure.value) for key, figure in report.figures.items()}, indent=2)
+    if arguments.json:
+        print(figures)
+        print("\n".join(report.notes), file=sys.stderr)
+    else:
+        _print(name, report, changed=bool(values))
+    if arguments.out:
+        (arguments.out / f"{name}.json").write_text(figures + "\n")
+        for key, table in report.tables.items():
+            table().to_csv(arguments.out / f"{name}-{key}.csv")
+    return 0
+
+
+def _report(name: str, values: dict[str, Any], optimize: bool = False) -> Report:
+    console = Console(stderr=True)
+    with console.status(name) as status:
+        return plant(name).run(
+            Job(values, optimize, lambda step: status.update(Text(f"{name}: {step}")), console.is_terminal)
+        )
+
+
+def _print(name: str, report: Report, changed: bool) -> None:
+    rows = {row.quantity: row for row in compare(name, report)}
+    headings = ["published baseline" if changed else "published", "source"] if rows else []
+    table = Table(name, "computed", *headings, box=None)
+    for key, figure in report.figures.items():
+        beside = [figure.text(rows[key].published), rows[key].source] if key in rows else []
+        table.add_row(key.replace("_", " "), figure.text(), *beside)
+    console = _console()
+    console.print(table)
+    for key in report.shown:
+        print("\n" + report.tables[key]().to_string(float_format="{:.4g}".format, na_rep=""))
+    console.print("\n" + "\n".join(report.notes), markup=False, highlight=False)
+
+
+def _validate(arguments: argparse.Namespace) -> int:
+    names = [name for name in ([arguments.name] if arguments.name else PLANTS) if published(name)]
+    if not names:
+        raise ModelError(f"{arguments.name} has no published figures to compare with.")
+    reports = {name: _report(name, plant(name).validated_with) for name in names}
+    rows = [row for name, report in reports.items() for row in compare(name, report)]
+    if arguments.json:
+        print(json.dumps([row._asdict() for row in rows], indent=2))
+    else:
+        table = Table(
+            "system", "quantity", "published", "computed", "tolerance", "verdict", "source", box=None
+        )
+        for row in rows:
+            numbers = map(
+                reports[row.system].figures[row.quantity].text, (row.published, row.computed, row.tolerance)
+            )
+            table.add_row(row.system, row.quantity, *numbers, row.verdict, row.source)
+        console = _console()
+        console.print(table)
+        for row in rows:
+            if not row.agrees and row.note:
+                console.print(f"\n{row.system}, {row.quantity}: {row.note}", markup=False, highlight=False)
+    return int(any(row.verdict == "FAILS" for row in rows))
+
+
+def _console() -> Console:
+    return Console(width=None if sys.stdout.isatty() else 140)

@@ -1,0 +1,42 @@
+"""What the command asks of a plant, and what the plant answers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+_SCALES = {"%": 1e-2, "MW": 1e6, "MPa": 1e6, "kJ": 1e3, "h": 3600.0}
+
+
+class Figure(NamedTuple):
+    value: float  # SI
+    shown_in: str
+
+    def text(self, value: float | None = None) -> str:
+        """Its value, or another of the same kind, in the unit that an engineer would read."""
+        scaled = (self.value if value is None else value) / _SCALES.get(self.shown_in, 1.0)
+        return (
+            f"{scaled:,.0f} {self.shown_in}".rstrip()
+            if abs(scaled) >= 1e3
+            else f"{scaled:.4g} {self.shown_in}".rstrip()
+        )
+
+
+@dataclass(frozen=True)
+class Job:
+    values: dict[str, Any] = field(default_factory=dict)  # by path
+    optimize: bool = False
+    show: Callable[[str], None] = lambda step: None  # progress
+    verbose: bool = False
+
+    def about(self, subject: str) -> Job:
+        return replace(self, show=lambda step: self.show(f"{subject}: {step}"))
+
+
+@dataclass(frozen=True)
+class Report:
+    figures: dict[str, Figure]
+    notes: list[str]
+    tables: dict[str, Callable[[], Any]]  # DataFrames, made only if wanted
+    shown: list[str] = field(default_factory=list)  # the tables to print

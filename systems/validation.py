@@ -1,0 +1,49 @@
+"""Published figures beside ours. They are data in each plant's package, and never inputs to it."""
+
+from __future__ import annotations
+
+import csv
+from importlib import resources
+from typing import NamedTuple
+
+from .catalog import plant
+from .report import Report
+
+
+class Row(NamedTuple):
+    system: str
+    quantity: str
+    published: float
+    computed: float
+    tolerance: float  # absolute, in SI
+    source: str
+    note: str  # why they differ
+
+    @property
+    def agrees(self) -> bool:
+        return abs(self.computed - self.published) <= self.tolerance
+
+    @property
+    def verdict(self) -> str:
+        return "agrees" if self.agrees else "differs" if self.note else "FAILS"
+
+
+def published(name: str) -> list[dict[str, str]]:
+    package = f"{__package__}.{plant(name).module.split('.')[0]}"
+    text = resources.files(package).joinpath("published.csv").read_text(encoding="utf-8")
+    return [row for row in csv.DictReader(text.splitlines()) if row["system"] == name]
+
+
+def compare(name: str, report: Report) -> list[Row]:
+    return [
+        Row(
+            name,
+            row["quantity"],
+            float(row["published"]),
+            float(report.figures[row["quantity"]].value),
+            float(row["tolerance"]),
+            row["source"],
+            row["note"],
+        )
+        for row in published(name)
+    ]
