@@ -12,7 +12,7 @@ def choose(sign: Any, if_positive: Any, otherwise: Any) -> Any:
     return ca.if_else(1 + ca.copysign(1, sign), if_positive, otherwise)
 
 
-def signed_square(x: Any, small: float = 1e-9) -> Any:
+def signed_square(x: Any, small: float = 1e-6) -> Any:
     """x |x|, with a slope of `small` at zero."""
     return x * ca.sqrt(x**2 + small**2)
 
