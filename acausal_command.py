@@ -11,7 +11,8 @@ def main() -> int:
         found = spec and (spec.origin or next(iter(spec.submodule_search_locations or []), None))
         if found and Path(found).resolve() != ours:
             print(
-                f"{found} hides acausal's own package `{package}`. Rename it, or take its folder off PYTHONPATH.",
+                f"{found} hides acausal's own package `{package}`. Rename it, or take its folder "
+                "off PYTHONPATH.",
                 file=sys.stderr,
             )
             return 1

@@ -27,7 +27,7 @@ def rewrite(
     nodes, rows = ca.vertsplit(f.instructions_sx()), ca.vertsplit(expression)
     changed: dict[int, ca.SX] = {}  # by place in the function's work vector
     for k, op in enumerate(codes):
-        inputs = () if op in (ca.OP_CONST, ca.OP_PARAMETER) else f.instruction_input(k)
+        inputs = [] if op in (ca.OP_CONST, ca.OP_PARAMETER) else f.instruction_input(k)
         outputs = f.instruction_output(k)
         if op == ca.OP_OUTPUT:
             rows[outputs[1]] = changed.get(inputs[0], rows[outputs[1]])

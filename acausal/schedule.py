@@ -65,9 +65,8 @@ class Phase:
         model = self.system._model
         duration = checked.duration(values.pop(".duration", self.duration), f"{self.name}.duration")
         inputs = Inputs(model.dynamics.flat, self.system._fixed(self.values | values), start)
-        return Stage(
-            self.name, model.dynamics, inputs, duration, self._until and model.until(self._until, self._what)
-        )
+        until = None if self._until is None else model.until(self._until, self._what)
+        return Stage(self.name, model.dynamics, inputs, duration, until)
 
 
 class Schedule:
@@ -83,7 +82,8 @@ class Schedule:
         for name in names:
             if names.count(name) > 1 or name in parts:
                 raise ModelError(
-                    f"Phase '{name}' shares its name with {'a part' if name in parts else 'another phase'}. Rename it."
+                    f"Phase '{name}' shares its name with "
+                    f"{'a part' if name in parts else 'another phase'}. Rename it."
                 )
 
     def simulate(
@@ -222,7 +222,7 @@ def _conditions(initial: Any, stages: list[Stage], rank: Rank) -> dict[str, Cond
     if isinstance(initial, Result):
         names = [name for name in carried_names(stages) if initial._table.find(name) is not None]
         return {name: Condition(initial[name], Rank.SCHEDULE) for name in names}
-    conditions = {}
+    conditions: dict[str, Condition] = {}
     for path, value in _mapping(initial, "initial").items():
         dynamics = next(
             (stage.dynamics for stage in stages if stage.dynamics.table.find(path) is not None), None
@@ -235,11 +235,12 @@ def _conditions(initial: Any, stages: list[Stage], rank: Rank) -> dict[str, Cond
         if isinstance(value, str) and value == STEADY:
             if (rates < 0).all():
                 raise ModelError(
-                    f'{path} is not a state, so it cannot start "{STEADY}". The states: {listing(carried_names(stages))}.'
+                    f'{path} is not a state, so it cannot start "{STEADY}". The states: '
+                    f"{listing(carried_names(stages))}."
                 )
             conditions |= {table.name(rate): Condition(0.0, rank) for rate in rates[rates >= 0]}
             continue
-        size = len(indices) if np.ndim(table.find(path)) else None
+        size = len(indices) if table.is_vector(path) else None
         numbers = checked.number(value, table.columns[indices[0]].variable, f"initial {path}", size)
         # One number for a vector is meant for those of its elements that are states, if only some are.
         meant = (
@@ -258,6 +259,7 @@ def _times(times: Any, longest: float) -> np.ndarray | None:
         raise ModelError("times must be a list of rising instants, in seconds since the run began.")
     if seconds[0] < 0 or seconds[-1] > longest * (1 + 1e-12):
         raise ModelError(
-            f"times run from {seconds[0]:g} to {seconds[-1]:g} s, but the run lasts from 0 to at most {longest:g} s."
+            f"times run from {seconds[0]:g} to {seconds[-1]:g} s, but the run lasts from 0 to at most "
+            f"{longest:g} s."
         )
     return seconds

@@ -43,6 +43,9 @@ class System:
     def __getitem__(self, path: str) -> ca.SX:
         return self._blueprint.symbol(path)
 
+    def __contains__(self, path: object) -> bool:
+        return path in self._blueprint.variables
+
     @property
     def time(self) -> ca.SX:
         """The time since the run began."""

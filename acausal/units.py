@@ -19,11 +19,13 @@ _UNIT = re.compile(r"(?:1\s*/)?(?:[^\W\d]\w*|[\s*/()%°·])*")
 
 
 def to_si(value: Any, unit: str | None, name: str) -> Any:
-    """`value` as a float or an array of floats in `unit`, or with None in SI. `name` is for the error message."""
+    """`value` as a float or an array of floats in `unit`, or with None in SI. `name` is for the error
+    message."""
     if isinstance(value, float) and math.isfinite(value):
         return float(value)
     if type(value).__name__ in ("SX", "MX"):
         raise ModelError(f"{name} needs a number here. To tie it to other variables, use system.fix.")
+    number: Any
     if isinstance(value, str):
         number = _from_text(value, unit, name)
     elif hasattr(value, "magnitude") and hasattr(value, "units"):
@@ -126,8 +128,5 @@ def require_si(unit: str) -> None:
 
 
 # Spares a script that uses no other unit the import of pint.
-_PLAINLY_SI = frozenset(
-    "|K|delta_degC|Pa|W|J|s|m|kg|V|A|m^2|m^3|m/s|1/m|kg/s|J/kg|J/K|W/K|J/(kg K)|kg/m^3|W/(m K)|W/(m^2 K)".split(
-        "|"
-    )
-)
+_PLAINLY_SI = {"", "K", "delta_degC", "Pa", "W", "J", "s", "m", "kg", "V", "A", "m^2", "m^3", "m/s", "m^3/s"}
+_PLAINLY_SI |= {"kg/s", "J/kg", "J/K", "W/K", "J/(kg K)", "kg/m^3", "W/(m K)", "W/(m^2 K)"}

@@ -21,10 +21,8 @@ PARAMETERS = [
     "charge.coil.m",
 ]
 PARAMETERS += ["discharge.coil.m", "coil.area", "coil.T_ambient", "compressor.eta_s", "turbine.eta_s"]
-PARAMETERS += [
-    f"store.{n}"
-    for n in "length tubes diameter wall solid_area k_solid c_solid rho_solid k_steel inlet.p".split()
-]
+PARAMETERS += ["store.length", "store.tubes", "store.diameter", "store.wall", "store.solid_area"]
+PARAMETERS += ["store.k_solid", "store.c_solid", "store.rho_solid", "store.k_steel", "store.inlet.p"]
 
 
 class Meter:
@@ -66,10 +64,12 @@ def timed_phases(plant):
     needed = next((k + 1 for k in range(150) if error_after(k) <= goal), None)
     assert needed, "repetition did not reach the periodic state"
     print(
-        f"Phases that end on time: {ours.cycles} cycles for an error of {error:.0e} in efficiency; repetition takes {needed} for {goal:.0e}"
+        f"Phases that end on time: {ours.cycles} cycles for an error of {error:.0e} in efficiency; "
+        f"repetition takes {needed} for {goal:.0e}"
     )
     print(
-        f"  cycles: {ours.cycles / needed:.2f} of repetition's (target 0.33); time: {seconds / (needed * each):.2f}"
+        f"  cycles: {ours.cycles / needed:.2f} of repetition's (target 0.33); time: "
+        f"{seconds / (needed * each):.2f}"
     )
 
 
@@ -81,7 +81,8 @@ def gradient(plant):
         solve, meter = meter.seconds, Meter()
         run.gradient(round_trip_efficiency, PARAMETERS)
     print(
-        f"Gradient for {len(PARAMETERS)} parameters: {meter.seconds:.1f} s, {meter.seconds / solve:.2f} times the periodic solve (target 3)"
+        f"Gradient for {len(PARAMETERS)} parameters: {meter.seconds:.1f} s, {meter.seconds / solve:.2f} "
+        "times the periodic solve (target 3)"
     )
 
 
@@ -132,10 +133,12 @@ def optimum(plant):
         f"Optimum of three variables: {best.objective:.6f} in {best.solves} solves and {ours.cycles} cycles"
     )
     print(
-        f"  pattern search, ten cycles a point, to a mesh of 0.1 %: {reached:.6f} in {len(seen)} points and {theirs.cycles} cycles"
+        f"  pattern search, ten cycles a point, to a mesh of 0.1 %: {reached:.6f} in {len(seen)} points and "
+        f"{theirs.cycles} cycles"
     )
     print(
-        f"  {theirs.cycles / ours.cycles:.0f} times fewer cycles (target 10); {their_seconds / seconds:.1f} times faster"
+        f"  {theirs.cycles / ours.cycles:.0f} times fewer cycles (target 10); {their_seconds / seconds:.1f} "
+        "times faster"
     )
 
 

@@ -36,7 +36,8 @@ def transfer(stream: Any, faces: Any, wall: Any, UA: Any) -> Any:
     slope = slopes(wall)
     left, right = wall - slope / 2 - faces.T[:-1], wall + slope / 2 - faces.T[1:]
     capacity = ca.fabs(stream.m) * mean(faces.cp)
-    # The weight of the entering face, 1/NTU - 1/(exp(NTU) - 1), as a Pade approximant that is never too large.
+    # The weight of the entering face, 1/NTU - 1/(exp(NTU) - 1), as a Pade approximant that is never too
+    # large.
     entering = capacity * (3 * capacity + UA) / (6 * capacity**2 + 3 * capacity * UA + UA**2)
     weight = ca.if_else(stream.forward, entering, 1 - entering)
     return UA * (weight * left + (1 - weight) * right)

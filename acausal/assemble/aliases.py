@@ -153,6 +153,6 @@ def _range(state: StateRef, table: Table) -> list[Check]:
         for phrase, margin in margins.items()
     ]
     if fluid.limits.T_critical is not None:
-        beyond = f"{fluid.name} at {state.path} is above {fluid.limits.T_max:g} K, where its equation is extrapolated"
+        beyond = f"{fluid.name} at {state.path} is extrapolated beyond its limit of {fluid.limits.T_max:g} K"
         checks.append(Check(beyond, 1 - table.symbols[state.T] / fluid.limits.T_max, warning=True))
     return checks

@@ -39,7 +39,7 @@ class Check(NamedTuple):
 class Discrete(NamedTuple):
     """A variable that is constant between events: it becomes `following` when `guard` turns positive."""
 
-    index: int
+    variable: int
     description: str
     guard: ca.SX
     following: ca.SX
@@ -67,6 +67,7 @@ class Flat:
     defaults: np.ndarray  # of the fixed variables, those that the user did not give
     carried: np.ndarray  # the variables under a `der`, and the switches
     forward: list[int]  # flows into one-way parts
+    optional: set[str]  # inputs whose fixing changes their part's equations, and so settles nothing else
     ports: dict[str, type]
     networks: list[list[list[str]]]  # each a list of nodes, which are lists of ports
     tied: np.ndarray = field(

@@ -87,7 +87,11 @@ def flatten(blueprint: Blueprint) -> Flat:
     variables = _declare(blueprint, parts)
     time = variables.by_path[TIME]
 
-    equations, initial, guesses, checks, discretes = [], [], [], [], []
+    equations: list[tuple[Label, ca.SX]] = []
+    initial: list[tuple[Label, ca.SX]] = []
+    guesses: list[ca.SX] = []
+    checks: list[Check] = []
+    discretes: list[Discrete] = []
     delivering: set[str] = set()
     for part in parts:
         part._made["#time"] = time  # type: ignore[attr-defined]
@@ -140,7 +144,7 @@ def flatten(blueprint: Blueprint) -> Flat:
         Rows.of(initial),
         stack(guesses),
         checks,
-        discretes=[d for d in discretes if variables.columns[d.index].name not in blueprint.fixed],
+        discretes=[d for d in discretes if variables.columns[d.variable].name not in blueprint.fixed],
         states=[
             StateRef(s._path, s.fluid, *(variables.slots[f"{s._path}.{n}"] for n in StateRef._fields[2:]))
             for s in states
@@ -148,8 +152,9 @@ def flatten(blueprint: Blueprint) -> Flat:
         loops=_loops(network, variables, set(numbers)),
         fixed=_indices(variables, numbers),
         defaults=_indices(variables, [path for path in numbers if path in blueprint.defaults]),
-        carried=np.unique([i for i in variables.carried + [d.index for d in discretes] if i]).astype(int),
+        carried=np.unique([i for i in variables.carried + [d.variable for d in discretes] if i]).astype(int),
         forward=[variables.indices(flow)[0] for _, _, flow, _ in joints.one_way if flow.is_symbolic()],
+        optional={f"{part._path}.{name}" for part in parts for name in part._optional},
         ports={port._path: type(port) for node in network.nodes for port in node},
         networks=[[[port._path for port in node] for node in nodes] for nodes in network.islands],
     )

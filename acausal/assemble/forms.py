@@ -24,7 +24,7 @@ def unknowns(flat: Flat) -> np.ndarray:
     """The continuous variables that are neither given nor derivatives."""
     table = flat.table
     sources = np.flatnonzero((table.source == np.arange(len(table))) & (table.primitive < 0))
-    return np.setdiff1d(sources, [TIME_INDEX, *flat.fixed, *(d.index for d in flat.discretes)]).astype(int)
+    return np.setdiff1d(sources, [TIME_INDEX, *flat.fixed, *(d.variable for d in flat.discretes)]).astype(int)
 
 
 def without_redundant_balances(flat: Flat, steady: bool) -> Flat:
@@ -40,8 +40,8 @@ def without_redundant_balances(flat: Flat, steady: bool) -> Flat:
 def sort_released(flat: Flat, unknown: np.ndarray, wanted: np.ndarray | None = None) -> Sorted:
     """Sort with every comparison taking the value that it has, in place of the one that it holds."""
     free = [d for d in flat.discretes if d.memoryless is not None]
-    rows = Rows.of((Label("", d.description), flat.table.symbols[d.index] - d.memoryless) for d in free)
-    unknown = np.union1d(unknown, [d.index for d in free]).astype(int)
+    rows = Rows.of((Label("", d.description), flat.table.symbols[d.variable] - d.memoryless) for d in free)
+    unknown = np.union1d(unknown, [d.variable for d in free]).astype(int)
     return sort(replace(flat, equations=flat.equations + rows), unknown, wanted)
 
 

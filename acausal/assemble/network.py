@@ -70,8 +70,8 @@ def connect(parts: Iterable[Component], connections: list[Connection]) -> Networ
     for number, circuit in circuits.items():
         fluid = _only_fluid(circuit, named.get(number, {}))
         for passage in circuit:
-            for group in passage.ports:
-                group._fluid = fluid
+            for port in passage.ports:
+                port._fluid = fluid
             if passage.is_stream or not isinstance(passage.owner, Stream):
                 passage.owner._fluid = fluid
     for part in parts:

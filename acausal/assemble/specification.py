@@ -83,7 +83,8 @@ def _without_repeats(flat: Flat, rows: np.ndarray) -> Flat:
         group = [linear[k] for k in np.flatnonzero(np.abs(weights) > 1e-9)]
         defaults = np.intersect1d(incidence[group].indices, flat.defaults).tolist()
         remedy = f"Free one of {listing(map(table.name, defaults))}" if defaults else "Remove one of them"
-        complaint = f"These equations contradict each other: {listing(str(equations.labels[r]) for r in group)}. {remedy}"
+        names = listing(str(equations.labels[row]) for row in group)
+        complaint = f"These equations contradict each other: {names}. {remedy}"
         size = 1e-9 + ca.norm_1(table.take(used[linear[pivot]]))
         checks.append(
             Check(complaint, -ca.fabs(equations.residuals[linear[pivot]]) / size, tuple(defaults), True)
@@ -177,6 +178,7 @@ def candidates(flat: Flat, loose: np.ndarray) -> list[str]:
             name in ("h_out", "forward", "entropy_generation")
             or owner.endswith("stream")
             or path.startswith("(")
+            or path in flat.optional
         )
         rank = 3 if internal else 0 if owner not in at_ports else 2 if name in ("h", "s", "rho", "x") else 1
         if rank == 0 and name != "m" or table.source[i] not in seen:
@@ -200,7 +202,8 @@ def hints(flat: Flat, loose: np.ndarray, steady: bool) -> list[str]:
             if isinstance(variable, Across) and all(is_loose(f"{port}.{name}") for port in ports):
                 where = listing((port.rpartition(".")[0] for port in ports), 5)
                 found.append(
-                    f"The network through {where} has no reference (ground) for {name}: fix {ports[0]}.{name}."
+                    f"The network through {where} has no reference (ground) for {name}: fix "
+                    f"{ports[0]}.{name}."
                 )
         for node in nodes:
             if "m" in flat.ports[node[0]]._members and len(node) > 2:  # type: ignore[attr-defined]

@@ -62,13 +62,16 @@ class Table:
             raise unknown_path(path, list(self.slots))
         return np.atleast_1d(found)
 
+    def is_vector(self, path: str) -> bool:
+        return isinstance(self.find(path), np.ndarray)
+
     def by_names(self, names: Iterable[str]) -> np.ndarray:
         return np.array([self._by_name[name] for name in names], dtype=int)
 
     def take(self, indices: Iterable[int]) -> ca.SX:
         return stack([self.symbols[i] for i in indices])
 
-    def name(self, index: int) -> str:
+    def name(self, index: int | np.integer) -> str:
         return self.columns[index].name
 
     def show(self, index: int, value: float) -> str:

@@ -18,7 +18,8 @@ from ..solve.memo import remember
 def slopes(
     algebraic: Algebraic, of: np.ndarray | ca.SX, known: np.ndarray, values: np.ndarray
 ) -> sparse.csr_array:
-    """The derivatives of some variables, or of an expression in iterated and known ones, by some that are known."""
+    """The derivatives of some variables, or of an expression in iterated and known ones, by some that are
+    known."""
     system, table = algebraic.system, algebraic.table
     columns, count = np.concatenate([known, system.iterated]).astype(int), len(known)
 
@@ -31,7 +32,8 @@ def slopes(
         if not np.isfinite(matrix.data).all():
             bad = columns[matrix.tocoo().col[~np.isfinite(matrix.data)]]
             raise SolveError(
-                f"There is no derivative here: an equation has no finite slope in {listing(map(table.name, bad))}. Move off this point."
+                "There is no derivative here: an equation has no finite slope in "
+                f"{listing(map(table.name, bad))}. Move off this point."
             )
         return sparse.csr_array(matrix)
 
@@ -48,7 +50,8 @@ def slopes(
     except RuntimeError:
         flat = system.iterated[abs(residuals[:, count:]).sum(axis=0) == 0]
         raise SolveError(
-            f"There is no derivative here: the equations have no slope in {listing(map(table.name, flat if len(flat) else system.iterated))}. Move off this point."
+            "There is no derivative here: the equations have no slope in "
+            f"{listing(map(table.name, flat if len(flat) else system.iterated))}. Move off this point."
         ) from None
     if len(rows) <= count:
         through = (residuals[:, :count].T @ factors.solve(indirect[rows].toarray().T, trans="T")).T

@@ -30,7 +30,7 @@ Entry = tuple[int, int] | None
 class Quantity(NamedTuple):
     """Something that a phase of a run has a value for."""
 
-    kind: str  # "duration", "integral", or the value at the "first" or "last" instant of a stretch, or "at" one inside
+    kind: str  # "duration", "integral", or a value: a stretch's "first" or "last", or "at" a time in it
     record: int
     names: tuple[str, ...] = ()
     stretch: int = -1
@@ -50,7 +50,8 @@ class Linearisation:
     def run(
         self, records: Sequence[PhaseRecord], quantities: Sequence[Quantity], states: int | None = None
     ) -> int:
-        """Go through some phases, from the node of the first one's `states` if given. Returns the quantities' node."""
+        """Go through some phases, from the node of the first one's `states` if given. Returns the
+        quantities' node."""
         found: dict[Quantity, int] = {}
         for number, record in enumerate(records):
             if number and record.span[0] < records[number - 1].span[1]:  # time restarts in a periodic cycle
@@ -115,7 +116,7 @@ class Linearisation:
         walk.states = (
             self.start(record.start, name, record.stretches[0].mode.states) if states is None else states
         )
-        found = {}
+        found: dict[Quantity, int] = {}
         for number, stretch in enumerate(record.stretches):
             here = [q for q in own if q.kind != "integral" and q.stretch % len(record.stretches) == number]
             found |= {q: walk.read(stretch, q.names, stretch.first) for q in here if q.kind == "first"}
@@ -236,7 +237,8 @@ class _Walk:
             approach = guard[0, 0] + (by_changes @ speeds).item()
             if not approach > 0:
                 raise SolveError(
-                    f"There is no derivative at t = {stretch.last[TIME_INDEX]:g} s: a condition there grazes its limit, "
+                    f"There is no derivative at t = {stretch.last[TIME_INDEX]:g} s: a condition there "
+                    "grazes its limit, "
                     "or jumps past it. State it in variables that cross their limit smoothly."
                 )
             end = tape.node(1, (-by_changes / approach, changes))

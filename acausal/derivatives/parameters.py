@@ -37,7 +37,8 @@ def fixed_variables(flat: Flat, path: str) -> np.ndarray | None:
         return None
     if np.isin(variables, flat.tied).any():
         raise ModelError(
-            f"{path} cannot change alone, since a parallel branch repeats its equation. Free that of the other branch."
+            f"{path} cannot change alone, since a parallel branch repeats its equation. Free that of the "
+            "other branch."
         )
     return variables
 

@@ -145,7 +145,8 @@ class March:
             )
             if whole is None or halves[0] is None or halves[1] is None:
                 raise SolveError(
-                    f"There is no derivative at t = {points[0, TIME_INDEX]:g} s: the equations have no finite slope there."
+                    f"There is no derivative at t = {points[0, TIME_INDEX]:g} s: the equations have no "
+                    "finite slope there."
                 )
             fine = halves[1].forward(halves[0].forward(self.probes))
             size = np.abs(fine[self.watched])

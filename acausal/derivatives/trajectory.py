@@ -16,11 +16,12 @@ _GRADED = 0.05 * 0.75 ** np.arange(24)  # a window may begin with a fast transie
 
 
 def trajectory(stretch: Stretch, number: int, accuracy: float) -> Callable[[np.ndarray], np.ndarray]:
-    """A function from times to rows of values. The samples that the run kept serve if they are close enough."""
+    """A function from times to rows of values. The samples that the run kept serve if they are close
+    enough."""
     window, moving = stretch.windows[number], stretch.mode.moving
     begin = window.values[TIME_INDEX]
     end = stretch.windows[number + 1].values if number + 1 < len(stretch.windows) else stretch.last
-    kept = np.vstack([np.empty((0, 1 + len(moving))), *stretch.samples])
+    kept = stretch.rows(False, False)
     fractions = (kept[:, 0] - begin) / window.span
     inside = (fractions > 1e-6) & (fractions < 1 - 1e-6)
     grid = np.concatenate([[0], fractions[inside], [1]])

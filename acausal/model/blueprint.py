@@ -132,7 +132,8 @@ class Blueprint:
         for path, port in zip(paths, ports, strict=True):
             if _domain(port) is not _domain(ports[0]):
                 raise ModelError(
-                    f"{paths[0]} is a {type(ports[0]).__name__} and {path} is a {type(port).__name__}: ports of "
+                    f"{paths[0]} is a {type(ports[0]).__name__} and {path} is a "
+                    f"{type(port).__name__}: ports of "
                     "different kinds cannot be joined. Put a part between them that has a port of each kind."
                 )
             if fluid is not None and not isinstance(port, FluidPort):

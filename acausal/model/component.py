@@ -28,6 +28,7 @@ class Component(Group):
     _options: ClassVar[frozenset[str]] = frozenset()
     _given: Mapping[str, Any] = {}
     _fixed: frozenset[str] = frozenset()
+    _optional: frozenset[str] = frozenset()
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -86,6 +87,7 @@ class Component(Group):
 
     def is_fixed(self, name: str) -> bool:
         """Whether the user has given this variable: for an input that is optional."""
+        self._optional |= {name}
         return name in self._fixed
 
     def __repr__(self) -> str:

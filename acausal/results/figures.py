@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import Any
 
 import casadi as ca
@@ -25,17 +26,18 @@ class Symbols:
             self.found[key] = ca.SX.sym("asked", len(numbers)), numbers
         return self.found[key][0]
 
-    def differentiate(self, functions: Sequence[Callable[[Any], Any]], stand_in: Any) -> np.ndarray:
-        """The Jacobian of some functions by what they asked for."""
+    def differentiate(self, functions: Sequence[str | Callable[[Any], Any]], stand_in: Any) -> np.ndarray:
+        """The Jacobian of some paths and functions by what they asked of the stand-in for a result."""
         outputs = []
-        for function in functions:
-            name = f"The function {getattr(function, '__name__', '')}"
-            output = explained(lambda function=function: function(stand_in), name)  # type: ignore[misc]
+        for of in functions:
+            name = f"The function {getattr(of, '__name__', '')}" if callable(of) else of
+            output = explained(partial(of, stand_in), name) if callable(of) else stand_in._value(of)
             outputs.append(stack(output) if isinstance(output, list | tuple) else ca.vec(ca.SX(output)))
             value = self._evaluate(outputs[-1])
             if not np.isfinite(value).all():
                 raise ModelError(
-                    f"{name} is not finite here, so it has no derivative. If it has a value for numbers, it uses "
+                    f"{name} is not finite here, so it has no derivative. If it has a value for "
+                    "numbers, it uses "
                     "float() or Python's math module: use CasADi's functions, such as casadi.exp."
                 )
         symbols = stack([symbol for symbol, _ in self.found.values()])

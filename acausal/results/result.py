@@ -24,7 +24,7 @@ class Result:
 
     def __getitem__(self, path: str) -> Any:
         found = read(self._steady.algebraic, self._table.indices(path), self._values, SLACK)
-        return found if np.ndim(self._table.find(path)) else float(found[0])
+        return found if self._table.is_vector(path) else float(found[0])
 
     def gradient(self, of: str | Callable[[Any], Any], wrt: Iterable[str]) -> Any:
         """The derivatives of a path, or of a function of the result, by fixed variables: a Series by path."""
@@ -69,8 +69,7 @@ class Result:
             moved.append(variables)
         known = np.unique(np.concatenate(moved))
         symbols = Symbols()
-        functions = [of if callable(of) else lambda result, path=of: result[path] for of in outputs]
-        outer = symbols.differentiate(functions, _SymbolicResult(self, symbols))
+        outer = symbols.differentiate(outputs, _SymbolicResult(self, symbols))
         asked = np.concatenate(
             [np.empty(0, dtype=int), *(self._table.indices(str(path)) for path in symbols.found)]
         )
@@ -84,3 +83,5 @@ class _SymbolicResult:
 
     def __getitem__(self, path: str) -> Any:
         return self._symbols.of(path, self._result[path])
+
+    _value = __getitem__

@@ -8,16 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..assemble.table import TIME_INDEX, Table, stack
-from ..derivatives import periodic
-from ..derivatives.linearisation import Linearisation, Quantity
-from ..derivatives.parameters import parameter, paths_of
+from ..assemble.table import Table
+from ..derivatives.parameters import paths_of
 from ..derivatives.periodic import Periodic
 from ..errors import ModelError, listing, nearest
 from ..model.blueprint import unknown_path
 from ..solve.record import PhaseRecord, Stretch
-from .figures import Symbols, by_path
+from .figures import by_path
 from .reading import read
+from .run_gradient import jacobian, peaks
 
 
 class Run:
@@ -106,60 +105,21 @@ class Run:
 
     def __repr__(self) -> str:
         names = listing(record.name for record in self._records if record.name)
-        return f"<Run of {self.duration:g} s{f' through {names}' if names else ''}, {len(self.t)} points, ended on {self.ended}>"
+        through = f" through {names}" if names else ""
+        return f"<Run of {self.duration:g} s{through}, {len(self.t)} points, ended on {self.ended}>"
 
     def _value(self, of: str | Callable[[Any], Any]) -> Any:
         return of(self) if callable(of) else self.final(of)
 
     def _jacobian(self, outputs: Sequence[str | Callable[[Any], Any]], paths: list[str]) -> np.ndarray:
-        whole, symbols = self._whole, Symbols()
-        stages = list({record.name: record.stage for record in whole._records}.values())
-        given = {name for record in whole._records for name in record.start.plan.chosen}
-        parameters = [parameter(stages, path, given) for path in paths]
-        functions = [of if callable(of) else lambda run, path=of: run.final(path) for of in outputs]
-        outer = symbols.differentiate(functions, _SymbolicRun(self, symbols))
-        quantities: list[Any] = list(symbols.found)
-        if not quantities:
-            return np.zeros((len(outer), len(paths)))
-        if whole._periodic is not None:
-            return outer @ periodic.gradient(whole._periodic, parameters, quantities, 10 * self._tolerance)
-        walk = Linearisation(parameters, 10 * self._tolerance)
-        found = walk.run(whole._records[: 1 + max(quantity.record for quantity in quantities)], quantities)
-        return walk.tape.jacobian(walk.tape.node(len(outer), (outer, found)), walk.source)
-
-    def _number(self, record: PhaseRecord) -> int:
-        return next(k for k, other in enumerate(self._whole._records) if other is record)
+        return jacobian(self, outputs, paths)
 
     def _at(self, path: str, times: np.ndarray) -> np.ndarray:
         """The values at some of the instants in `t`; at one between two phases, the later phase's."""
         return self[path][np.searchsorted(self.t, times, "right") - 1]
 
     def _peaks(self, path: str, sign: int) -> np.ndarray:
-        return np.array(
-            [value for record in self._records for _, value in self._peaks_of(record, path, sign)]
-        )
-
-    def _peaks_of(self, record: PhaseRecord, path: str, sign: int) -> list[tuple[Quantity, float]]:
-        """The highest (or with sign -1 lowest) value at the start of a phase, at its end, and over all of it."""
-        if record.stretches[0].mode.table.find(path) is None:
-            return []
-        names, number, found = self._whole._names(path), self._number(record), []
-        for k, stretch in enumerate(record.stretches):
-            kept = stretch.kept()
-            points = np.vstack(
-                [stretch.first, kept[kept[:, TIME_INDEX] > stretch.first[TIME_INDEX]], stretch.last]
-            )
-            t, values = points[:, TIME_INDEX], sign * self._read(record, stretch, path, points)
-            for kind, row in (("first", 0), ("at", int(values.max(axis=1).argmax())), ("last", -1)):
-                cell = int(values[row].argmax())
-                time, value = t[row], values[row, cell]
-                if kind == "at" and 0 < row < len(t) - 1:
-                    a, b, c = np.polyfit(t[row - 1 : row + 2] - time, values[row - 1 : row + 2, cell], 2)
-                    time, value = (time - b / (2 * a), c - b**2 / (4 * a)) if a < 0 else (time, value)
-                elif kind == "at":
-                    continue
-                found.append((Quantity(kind, number, (names[cell],), k, float(time)), float(sign * value)))
-        return [found[0], found[-1], max(found, key=lambda pair: sign * pair[1])]
+        return np.array([value for _, value in peaks(self, path, sign)])
 
     @cached_property
     def _tables(self) -> list[Table]:
@@ -179,27 +139,19 @@ class Run:
 
     def _samples(self, record: PhaseRecord) -> list[tuple[Stretch, np.ndarray]]:
         """Each stretch's rows of output. With `times`, a run's own ends are among them only if asked for."""
-        everything, times, (begin, end) = self._whole._records, self._times, record.span
-        pieces = []
-        for stretch in record.stretches:
-            first, last = (
-                values[None, [TIME_INDEX, *stretch.mode.moving]] for values in (stretch.first, stretch.last)
-            )
-            rows = np.vstack([first[:0], *stretch.samples])
-            opens, closes = stretch is record.stretches[0], stretch is record.stretches[-1]
-            if times is not None:
-                opens &= record is not everything[0] or begin in times
-                closes &= (
-                    record is not everything[-1]
-                    or record.ended != "duration"
-                    or np.isclose(times, end, 1e-12, 0).any()
-                )
-                closes &= bool(record.name) or end > begin or not opens
-            else:
-                opens, closes = True, bool(record.name) or end > begin
-            rows = rows[rows[:, 0] > first[0, 0]] if opens else rows
-            pieces.append((stretch, np.vstack([first] * bool(opens) + [rows] + [last] * bool(closes))))
-        return pieces
+        records, times, (begin, end) = self._whole._records, self._times, record.span
+        if times is None:
+            return [
+                (stretch, stretch.rows(True, bool(record.name) or end > begin))
+                for stretch in record.stretches
+            ]
+        opens = record is not records[0] or begin in times
+        closes = (
+            record is not records[-1] or record.ended != "duration" or np.isclose(times, end, 1e-12, 0).any()
+        )
+        closes = bool(closes and (record.name or end > begin or not opens))
+        first, last = record.stretches[0], record.stretches[-1]
+        return [(s, s.rows(opens and s is first, closes and s is last)) for s in record.stretches]
 
     def _read(self, record: PhaseRecord, stretch: Stretch, path: str, values: np.ndarray) -> np.ndarray:
         found = stretch.mode.table.find(path)
@@ -219,7 +171,8 @@ class Run:
         if table.find(path) is None:
             if np.isnan(held := self._held(record, path)).any():
                 raise ModelError(
-                    f"Phase '{record.name}' has no {path}, so it cannot be integrated there. Use run.phase(name).integral."
+                    f"Phase '{record.name}' has no {path}, so it cannot be integrated there. Use "
+                    "run.phase(name).integral."
                 )
             return held * (record.span[1] - record.span[0])
         if key not in self._integrals:
@@ -227,84 +180,12 @@ class Run:
             sizes = [stretch.sizes_of(variables).max() for stretch in record.stretches]
             if not np.isfinite(sizes).all():
                 raise ModelError(f"{path} is undefined (NaN) during the run, so it has no integral.")
-            size = (
-                0.1 * max(sizes)
-                if max(sizes) > 1e-9 * table.typical[variables].max()
-                else 1e-3 * table.typical[variables].max()
-            )
+            typical = table.typical[variables].max()
+            size = 0.1 * max(sizes) if max(sizes) > 1e-9 * typical else 1e-3 * typical
             self._integrals[key] = np.sum(
                 [stretch.integral(variables, size) for stretch in record.stretches], axis=0
             )
         return self._integrals[key]
-
-
-class _SymbolicRun:
-    """What a function of a run is given when it is to be differentiated."""
-
-    def __init__(self, run: Run, symbols: Symbols) -> None:
-        self._run, self._symbols = run, symbols
-        self._records = (
-            [(run._number(record), record) for record in run._records]
-            if len(run._records) < len(run._whole._records)
-            else list(enumerate(run._records))
-        )
-
-    @property
-    def duration(self) -> Any:
-        return sum(self._symbols.of(Quantity("duration", k), r.span[1] - r.span[0]) for k, r in self._records)
-
-    @property
-    def ended(self) -> str:
-        return self._run.ended
-
-    def phase(self, name: str, cycle: int = -1) -> _SymbolicRun:
-        return _SymbolicRun(self._run.phase(name, cycle), self._symbols)
-
-    def final(self, path: str) -> Any:
-        value = self._run.final(path)
-        return self._symbols.of(Quantity("last", self._records[-1][0], self._names(path)), value)
-
-    def integral(self, path: str) -> Any:
-        self._run.integral(path)
-        whole, names = self._run._whole, self._names(path)
-        return sum(
-            self._symbols.of(Quantity("integral", k, names), whole._integral(r, path))
-            for k, r in self._records
-        )
-
-    def __getitem__(self, path: str) -> Any:
-        raise ModelError(f"run[{path!r}] has no derivative. Use run.final, run.integral and run.duration.")
-
-    @property
-    def t(self) -> Any:
-        raise ModelError("run.t has no derivative. Use run.duration.")
-
-    def _names(self, path: str) -> tuple[str, ...]:
-        return tuple(self._run._whole._names(path))
-
-    def _at(self, path: str, times: np.ndarray) -> Any:
-        places = [
-            (k, n, stretch.first[TIME_INDEX])
-            for k, record in self._records
-            for n, stretch in enumerate(record.stretches)
-        ]
-        owners = np.searchsorted([begin for *_, begin in places], times, "right") - 1
-        names = self._names(path)
-        return stack(
-            [
-                self._symbols.of(Quantity("at", places[i][0], names, places[i][1], float(t)), value)
-                for i, t, value in zip(owners, times, self._run._at(path, times), strict=True)
-            ]
-        )
-
-    def _peaks(self, path: str, sign: int) -> Any:
-        return stack(
-            [
-                self._symbols.of(*peak)
-                for _, record in self._records
-                for peak in self._run._peaks_of(record, path, sign)
-            ]
-        )
 
 
 def phase_of(records: list[PhaseRecord], name: str, cycle: int) -> PhaseRecord:
@@ -312,7 +193,8 @@ def phase_of(records: list[PhaseRecord], name: str, cycle: int) -> PhaseRecord:
     if not runs:
         names = [record.name for record in records if record.name]
         raise ModelError(
-            f"The run has no phase {name!r}.{nearest(str(name), names)} Its phases: {listing(names) or 'none'}."
+            f"The run has no phase {name!r}.{nearest(str(name), names)} Its phases: "
+            f"{listing(names) or 'none'}."
         )
     if not isinstance(cycle, int | np.integer) or not -len(runs) <= cycle < len(runs):
         raise ModelError(

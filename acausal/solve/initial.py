@@ -85,7 +85,7 @@ def start(
         values.copy(),
         values.copy() if near is None else np.where(np.isnan(values), near, values),
     )
-    switches, unknown = {d.index for d in flat.discretes}, set(dynamics.reduced.unknown.tolist())
+    switches, unknown = {d.variable for d in flat.discretes}, set(dynamics.reduced.unknown.tolist())
     offered = {}
     for name, (value, rank) in sorted(conditions.items(), key=lambda item: -item[1].rank):
         index = table.find(name)
@@ -184,7 +184,8 @@ def _missing(dynamics: Dynamics, states: list[int]) -> ModelError:
         names += [table.name(v).split("[")[0] for v in inside]
     return ModelError(
         f"Initial values are missing for {listing(names, 12)}.\n"
-        f'  Give them, or others that determine them: initial={{"{names[0]}": ...}}. To start at rest, give initial="steady".'
+        f'  Give them, or others that determine them: initial={{"{names[0]}": ...}}. To start at rest, give '
+        'initial="steady".'
     )
 
 
@@ -194,7 +195,8 @@ def _undefined(algebraic: Algebraic, values: np.ndarray) -> SolveError | None:
     bad = needed[~np.isfinite(algebraic.read(needed, values))]
     if len(bad):
         return IllPosed(
-            f"The initial values do not determine {listing(map(system.table.name, bad))}. Give those directly."
+            f"The initial values do not determine {listing(map(system.table.name, bad))}. Give "
+            "those directly."
         )
     return None
 

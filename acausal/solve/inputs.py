@@ -20,7 +20,7 @@ class Inputs:
         self.constant = np.full(len(table), np.nan)
         self.series = []
         for discrete in flat.discretes:
-            self.constant[discrete.index] = np.nan_to_num(table.guess[discrete.index])
+            self.constant[discrete.variable] = np.nan_to_num(table.guess[discrete.variable])
         for path, value in fixed.items():
             if isinstance(value, Samples):
                 self.series.append((table.slots[path], value.edges(start), value))
@@ -55,6 +55,8 @@ class Inputs:
         for _, edges, samples in self.series:
             if begin < edges[0] or end > edges[-1]:
                 raise ModelError(
-                    f"The series for {samples.path} spans t = {edges[0]:g} to {edges[-1]:g} s, but the run needs it "
-                    f"{f'at {begin:g} s' if begin < edges[0] else 'beyond that'}. Give a longer series or a shorter run."
+                    f"The series for {samples.path} spans t = {edges[0]:g} to {edges[-1]:g} s, but the "
+                    "run needs it "
+                    f"{f'at {begin:g} s' if begin < edges[0] else 'beyond that'}. Give a longer series or a "
+                    "shorter run."
                 )

@@ -75,7 +75,8 @@ class Judge:
         where = f"The equation {system.equations.labels[row]}"
         if Compiled(self.table, slope)(values)[0] == 0:
             return IllPosed(
-                f"{where} cannot determine {name}, whose coefficient is zero here{self.show(others, values)}.\n"
+                f"{where} cannot determine {name}, whose coefficient is zero "
+                f"here{self.show(others, values)}.\n"
                 "  Change the value that is zero, or fix that variable and free another."
             )
         return SolveError(

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from functools import cached_property
 
+import numpy as np
+
 from ..assemble.events import guard_of
 from ..assemble.forms import assemble
 from ..assemble.table import stack, substitute
@@ -36,11 +38,12 @@ class Model:
             new = [table.take(table.indices(path)) for path in condition.symbols]
             for symbol, argument in condition.derivatives:
                 argument = substitute(argument, stack(old), stack(new))
-                plain = table.used_by(argument) if argument.is_valid_input() else []
+                plain = table.used_by(argument) if argument.is_valid_input() else np.empty(0, dtype=int)
                 rates = table.derivative[table.source[plain]]
                 if not len(plain) or (rates < 0).any():
                     raise ModelError(
-                        f'{what} has a der of something other than a state. Name it first: define("rate", der(...)).'
+                        f"{what} has a der of something other than a state. Name it first: "
+                        'define("rate", der(...)).'
                     )
                 old, new = [*old, symbol], [*new, table.take(rates) * table.sign[plain]]
             value = substitute(condition.value, stack(old), stack(new))

@@ -88,7 +88,8 @@ class PhaseRun:
         if self.idle_events > _CHATTER:
             what = mode.flat.discretes[switches[0]].description if len(switches) else "the choice of states"
             raise SolveError(
-                f"The run chatters: {what} switches back and forth without end. Give it hysteresis, or smooth it."
+                f"The run chatters: {what} switches back and forth without end. Give it hysteresis, "
+                "or smooth it."
             )
         advance.span = max(1.3 * (self.now - stretch.first[TIME_INDEX]), advance.span / 2)
         before = self.values.copy()
@@ -135,7 +136,8 @@ class PhaseRun:
             return close[[guards[close].argmax()]]
         if len(rates):
             k = int(speeds.argmax())
-            cause = f"{mode.table.show(mode.states[k], self.values[mode.states[k]])} changes fastest, by {rates[k]:.3g} per second"
+            fastest = mode.table.show(mode.states[k], self.values[mode.states[k]])
+            cause = f"{fastest} changes fastest, by {rates[k]:.3g} per second"
         else:
             cause = "an algebraic variable keeps jumping"
         raise SolveError(

@@ -40,24 +40,22 @@ class Stretch:
     def keep(self, values: np.ndarray) -> None:
         self.samples.append(np.atleast_2d(values)[:, [TIME_INDEX, *self.mode.moving]])
 
-    def kept(self) -> np.ndarray:
-        return self.expand(np.vstack([np.empty((0, 1 + len(self.mode.moving))), *self.samples]))
+    def rows(self, first: bool, last: bool) -> np.ndarray:
+        """The samples kept, with or without the stretch's own ends."""
+        ends = np.array([self.first, self.last])[:, [TIME_INDEX, *self.mode.moving]]
+        rows = np.vstack([ends[:0], *self.samples])
+        rows = rows[rows[:, 0] > ends[0, 0]] if first else rows
+        return np.vstack([ends[: int(first)], rows, ends[1 : 1 + int(last)]])
 
     def expand(self, samples: np.ndarray) -> np.ndarray:
         values = np.tile(self.first, (len(samples), 1))
         values[:, [TIME_INDEX, *self.mode.moving]] = samples
         return values
 
-    def size(self, state: int) -> float:
-        """The largest magnitude that the integrator has allowed for in a state."""
-        place = np.searchsorted(self.mode.states, state)
-        return max((window.sizes[place] for window in self.windows), default=0.0)
-
     def sizes_of(self, variables: np.ndarray) -> np.ndarray:
         """The largest magnitude of each variable at a few instants."""
-        points = np.vstack(
-            [self.first, *(window.values for window in self.windows[1:8]), self.last, self.kept()[::10]]
-        )
+        starts = [window.values for window in self.windows[1:8]]
+        points = np.vstack([self.first, *starts, self.last, self.expand(self.rows(False, False)[::10])])
         return np.abs(self.mode.algebraic.read(variables, points)).max(axis=0)
 
     def replay(
@@ -73,7 +71,8 @@ class Stretch:
                 return moving, integrals * size * window.span
         name = self.mode.table.name(variables[0]) if len(variables) else "The run"
         raise SolveError(
-            f"{name} cannot be integrated after t = {window.values[TIME_INDEX]:g} s: it is undefined or unbounded there."
+            f"{name} cannot be integrated after t = {window.values[TIME_INDEX]:g} s: it is undefined or "
+            "unbounded there."
         )
 
     def integral(self, variables: np.ndarray, size: float) -> np.ndarray:

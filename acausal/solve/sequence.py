@@ -89,6 +89,7 @@ def carried_names(stages: Sequence[Stage]) -> dict[str, None]:
             other, phase = sizes.setdefault(path, (size, stage.name))
             if other != size:
                 raise ModelError(
-                    f"{path} has {other} values in phase '{phase}' and {size} in '{stage.name}'. Give it one size."
+                    f"{path} has {other} values in phase '{phase}' and {size} in '{stage.name}'. Give "
+                    "it one size."
                 )
     return names

@@ -43,7 +43,8 @@ class Sizes:
         )
 
     def overrated(self, mode: Mode, moving: np.ndarray) -> bool:
-        """Whether a state that started from zero stayed far below the size assumed, which is then corrected."""
+        """Whether a state that started from zero stayed far below the size assumed, which is then
+        corrected."""
         count = len(mode.states)
         before = self.typical(mode.states)
         reached = np.abs(moving[:, :count]).max(axis=0, initial=0.0)

@@ -16,7 +16,7 @@ from .compiled import Compiled
 class Switching:
     def __init__(self, algebraic: Algebraic, discretes: list[Discrete]) -> None:
         self.algebraic, self.discretes = algebraic, discretes
-        self.indices = np.array([d.index for d in discretes], dtype=int)
+        self.indices = np.array([d.variable for d in discretes], dtype=int)
         express, table = algebraic.system.express, algebraic.table
         self.guards = Compiled(table, express(stack([d.guard for d in discretes])))
         self.following = Compiled(table, express(stack([d.following for d in discretes])))
@@ -34,7 +34,8 @@ class Switching:
         noise: np.ndarray | float = 0.0,
         keep: Collection[int] = (),
     ) -> np.ndarray:
-        """Solve, and change each switch whose guard is above the noise, except those to `keep`, until none is."""
+        """Solve, and change each switch whose guard is above the noise, except those to `keep`, until
+        none is."""
         if not self.discretes:
             return self.algebraic.solve(values, near, objection)
 

@@ -46,7 +46,8 @@ class Point:
 
 
 class Evaluator:
-    """Solves a study, and remembers the last few points, since a value and its Jacobian are asked for apart."""
+    """Solves a study, and remembers the last few points, since a value and its Jacobian are asked for
+    apart."""
 
     def __init__(
         self, solve: Callable[[dict[str, float]], Any], inputs: list[str], outputs: Sequence[Output]

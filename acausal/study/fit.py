@@ -183,7 +183,8 @@ def _uncertainty(jacobian: np.ndarray, variance: float, paths: list[str]) -> tup
         )
     if alike.any():
         warnings.warn(
-            f"The data cannot tell apart {listing(np.array(paths)[alike])}. Fix one of them, or measure more.",
+            f"The data cannot tell apart {listing(np.array(paths)[alike])}. Fix one of them, or "
+            "measure more.",
             stacklevel=3,
         )
     return errors, correlation

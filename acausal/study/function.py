@@ -64,7 +64,8 @@ class Callback(ca.Callback):
 
 
 class _Jacobian(ca.Callback):
-    """A block for each output and input. Its own derivatives, for a solver that wants a Hessian, are differences."""
+    """A block for each output and input. Its own derivatives, for a solver that wants a Hessian, are
+    differences."""
 
     def __init__(self, name: str, of: Callback, inputs: list[str], outputs: list[str]) -> None:
         super().__init__()

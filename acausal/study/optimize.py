@@ -123,7 +123,8 @@ def _limits(study: Any, output: Output, pair: Any) -> list[_Limit]:
 
 
 class _Search:
-    """IPOPT sees each variable as a share of its range, and each output as a share of what that range does to it."""
+    """IPOPT sees each variable as a share of its range, and each output as a share of what that range
+    does to it."""
 
     def __init__(
         self, evaluate: Evaluator, lower: np.ndarray, upper: np.ndarray, limits: list[_Limit], sign: float
@@ -141,7 +142,8 @@ class _Search:
         self.origin, values = x, np.concatenate(first.values)
         if len(first.values[0]) != 1:
             raise ModelError(
-                f"The objective {name_of(self.evaluate.outputs[0])} has {len(first.values[0])} values. It must have one."
+                f"The objective {name_of(self.evaluate.outputs[0])} has {len(first.values[0])} values. It "
+                "must have one."
             )
         scale = np.maximum(np.abs(first.jacobian * self.width).max(axis=1), 1e-2 * np.abs(values))
         scale[0] = max(scale[0], abs(values[0]) * bool(noise))  # a run's error is a share of its values
@@ -203,7 +205,8 @@ class _Search:
                 status, x, [limit.name for limit, e in zip(owners, excess, strict=True) if e > 1e-6]
             )
 
-        point, active = self.evaluate(x), {}
+        point = self.evaluate(x)
+        active: dict[str, float] = {}
         names = self.evaluate.inputs + [limit.name for limit in owners]
         multipliers = np.concatenate([found["lam_x"].full().ravel(), found["lam_g"].full().ravel()])
         units, reached = np.append(self.width, self.scale[1:]), np.concatenate([x, *point.values[1:]])
@@ -234,7 +237,8 @@ class _Search:
             except SolveError as error:
                 self.failure = self.failure or error
         raise SolveError(
-            f"The search cannot begin: the model fails at its present values and at every other point tried.\n{self.failure}"
+            "The search cannot begin: the model fails at its present values and at every other point "
+            f"tried.\n{self.failure}"
         )
 
     def _point(self, x: np.ndarray) -> Point:
@@ -245,7 +249,8 @@ class _Search:
                 f"{path} = {value:.6g}" for path, value in zip(self.evaluate.inputs, x, strict=True)
             )
             print(
-                f"{self.evaluate.count:4d}  {name_of(self.evaluate.outputs[0])} = {point.values[0][0]:.8g}  at {values}",
+                f"{self.evaluate.count:4d}  {name_of(self.evaluate.outputs[0])} = {point.values[0][0]:.8g} "
+                f" at {values}",
                 file=self.show,
                 flush=True,
             )
@@ -272,9 +277,9 @@ class _Search:
         if violated:
             cause = f"it could not meet the limits on {listing(violated)}. Loosen them, or widen the bounds"
         elif self.failure is not None:
-            cause = f"the way to a better point leads where the model fails. Add a limit that keeps it away from this:\n{self.failure}"
+            cause = f"a better point lies where the model fails. Keep off this with a limit:\n{self.failure}"
         elif status == "Diverging_Iterates":
             cause = "the objective improves without end. Give every variable both bounds"
         else:
-            cause = "it stalled, as it does at a kink or in the noise of a run. Try other start values, or a tighter tolerance"
+            cause = "it stalled, as at a kink or in a run's noise. Try another start or a tighter tolerance"
         return SolveError(f"No optimum was found. The search stopped at {where}: {cause}.")

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from acausal import Phase
+from typing import Any
+
+from acausal import Phase, System
 
 from ..report import Figure, Job, Report
 from .bottoming import APPROACH, area_note, bottoming, sized_coil
@@ -29,20 +31,25 @@ def report(job: Job, cells: int = 50, approach: float = APPROACH) -> Report:
     )
 
     values = {"full": FULL} | job.values
-    own = {
-        path.removeprefix("bottoming."): value
-        for path, value in values.items()
-        if not path.startswith(("charge.", "discharge."))
+    alone = periodic(
+        stand_alone,
+        job,
+        _fixed_in(values, charge=charge, discharge=discharge),
+        SETTINGS if job.optimize else None,
+    )
+    fans = {
+        f"{name}.coil.face_velocity": alone.phase(name).final("coil.face_velocity")
+        for name in ("charge", "discharge")
     }
-    shared = {path: value for path, value in values.items() if not path.startswith(_BOTTOMING_ONLY)}
-    alone = periodic(stand_alone, job, shared, SETTINGS if job.optimize else None)
-    if job.optimize:
-        values |= {
-            path: alone.phase(path.split(".")[0] if "." in path else "charge").final(path.split(".", 1)[-1])
-            for path in SETTINGS
+    run = periodic(day, job, values | fans | {"full": alone.final("full")})
+    own = _fixed_in(values, bottoming=with_exhaust)
+    steady = with_exhaust.solve(
+        {
+            path.removeprefix("bottoming."): value
+            for path, value in own.items()
+            if path != "bottoming.duration"
         }
-    run = periodic(day, job, values)
-    steady = with_exhaust.solve({p: v for p, v in own.items() if not p.startswith(_STORAGE_ONLY)})
+    )
 
     charged, exhaust = run.phase("charge").integral("power"), run.phase("bottoming")
     delivered = -exhaust.integral("power") - run.phase("discharge").integral("power")
@@ -58,5 +65,10 @@ def report(job: Job, cells: int = 50, approach: float = APPROACH) -> Report:
     return Report(figures | settings(run), [area_note(area, job.values)], {"series": run.to_frame})
 
 
-_BOTTOMING_ONLY = ("bottoming.", "exhaust.", "stack.", "store.exhaust")
-_STORAGE_ONLY = ("full", "utilisation", "duration", "compressor.", "expander.")
+def _fixed_in(values: dict[str, Any], **phases: System) -> dict[str, Any]:
+    """Those of the day's values that concern some of its phases."""
+    return {
+        path: value
+        for path, value in values.items()
+        if any(path.startswith(f"{name}.") or path in system for name, system in phases.items())
+    }

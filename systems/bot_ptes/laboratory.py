@@ -1,4 +1,5 @@
-"""The checks of the store's model (section 2.4): the laboratory block, and Xu's coefficient against radial conduction."""
+"""The checks of the store's model (section 2.4): the laboratory block, and Xu's coefficient against
+radial conduction."""
 
 from __future__ import annotations
 
@@ -28,7 +29,8 @@ BLOCK: dict[str, Any] = {
 
 
 def rig(block: Component) -> Schedule:
-    """Hot air one way and cold air back. The thesis prints no flow, temperatures or times, so they are assumed."""
+    """Hot air one way and cold air back. The thesis prints no flow, temperatures or times, so they are
+    assumed."""
     charge = System(air=Source(m="2 g/s", T="150 degC"), store=block, vent=Sink(p="3 bar"))
     charge.chain("air", "store", "vent", fluid="Air")
     discharge = System(air=Source(m="2 g/s", T="20 degC"), store=block, vent=Sink(p="3 bar"))
@@ -74,5 +76,8 @@ def report(job: Job, cells: int = 20, rings: int = 12) -> Report:
         "plant_efficiency_lumped": Figure(efficiencies[0], "%"),
         "plant_efficiency_radial": Figure(efficiencies[1], "%"),
     }
-    note = "The thesis prints no measurements, so the block's errors are against radial conduction. Its flow, temperatures and times are assumed."
+    note = (
+        "The thesis prints no measurements, so the block's errors are against radial conduction. "
+        "Its flow, temperatures and times are assumed."
+    )
     return Report(figures, [note], {"lumped": lumped.to_frame, "radial": radial.to_frame})

@@ -27,7 +27,7 @@ def report(job: Job, cells: int = 25, vary: Any = ("utilisation", "coil.area", "
     if not set(paths) <= set(points):
         raise ModelError(f"vary = {vary!r} is not among {', '.join(points)}.")
     schedule, engine, rows = storage(cells), bottoming(air_coil(area, velocity), cells), []
-    for path, value in [(path, value) for path in paths for value in points[path]]:
+    for path, value in [(varied, point) for varied in paths for point in points[varied]]:
         values = job.values | {path: value}
         # The store cannot be emptied below nothing, or filled beyond what the compressor delivers.
         share = values.get("utilisation", 0.2) if path == "utilisation" else 0.2

@@ -1,0 +1,128 @@
+"""The map from one cycle's start to the next's, and its Jacobian."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import AcausalError, SolveError
+from ..solve.initial import Condition, Rank, Start, start
+from ..solve.record import PhaseRecord
+from ..solve.sequence import Sequencer
+from .linearisation import Linearisation, Quantity
+from .parameters import Parameter
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One cycle, and the unknowns at its start and its end: the first phase's states, and those held
+    meanwhile."""
+
+    records: list[PhaseRecord]
+    following: Start
+    conditions: dict[str, Condition]  # what it leaves
+    names: list[str]
+    before: np.ndarray
+    after: np.ndarray
+    sizes: np.ndarray
+    closed: bool  # its switches end as they began, and it leaves no state that it did not find
+
+    @property
+    def residual(self) -> np.ndarray:
+        return (self.after - self.before) / self.sizes
+
+    @property
+    def misfit(self) -> float:
+        return float(np.abs(self.residual).max(initial=0.0))
+
+
+class Shooting:
+    """Runs single cycles, each from t = 0, and counts them."""
+
+    def __init__(self, origin: Sequencer) -> None:
+        self.origin, self.count = origin, 0
+        self.previous: dict[str, PhaseRecord] = {}
+
+    def cycle(self, conditions: dict[str, Condition] | None = None, times: np.ndarray | None = None) -> Cycle:
+        """From some conditions, or from the initial ones."""
+        origin, stage = self.origin, self.origin.stages[0]
+        sequencer = replace(origin, times=times, records=[], previous=dict(self.previous))
+        if conditions is not None:
+            sequencer.conditions, sequencer.rest = conditions, False
+        began, self.count = sequencer.conditions, self.count + 1
+        try:
+            sequencer.cycle(self.count - 1)
+        except SolveError as error:
+            error.run = sequencer.records
+            raise
+        self.previous, records, left = sequencer.previous, sequencer.records, sequencer.conditions
+        for record in records:
+            record.cycle = 0
+        first, table = records[0], stage.dynamics.table
+        following = start(
+            stage.dynamics, stage.inputs.at(0.0), left, False, first.start.values, origin.tolerance
+        )
+        switches = {
+            s.dynamics.table.name(d.variable) for s in origin.stages for d in s.dynamics.flat.discretes
+        }
+        states, held = first.stretches[0].mode.states, [name for name in first.held if name not in switches]
+        names = [*map(table.name, states), *held]
+        before = np.concatenate([first.start.values[states], [first.held[name] for name in held]])
+        after = np.concatenate([following.values[states], [left[name].value for name in held]])
+        sizes = np.maximum.reduce([np.abs(before), np.abs(after), _largest(records, names)])
+        closed = all(name in began and began[name].value == left[name].value for name in switches & set(left))
+        closed &= all(name in first.held or table.find(name) is not None for name in left)
+        return Cycle(records, following, left, names, before, after, np.where(sizes > 0, sizes, 1.0), closed)
+
+    def moved(self, cycle: Cycle, values: np.ndarray, times: np.ndarray | None = None) -> Cycle:
+        """A cycle from other values of the unknowns. The variables that they determine yield to them."""
+        conditions = {name: Condition(c.value, Rank.ESTIMATE) for name, c in cycle.conditions.items()}
+        return self.cycle(
+            conditions
+            | {n: Condition(v, Rank.CALL) for n, v in zip(cycle.names, values.tolist(), strict=True)},
+            times,
+        )
+
+    def attempt(self, cycle: Cycle, values: np.ndarray) -> Cycle | None:
+        """As `moved`; None if the plant fails from there, or has other unknowns."""
+        try:
+            trial = self.moved(cycle, values)
+        except AcausalError:
+            return None
+        return trial if trial.names == cycle.names else None
+
+
+def _largest(records: list[PhaseRecord], names: list[str]) -> np.ndarray:
+    """The largest magnitude of some states during a cycle."""
+    largest = dict.fromkeys(names, 0.0)
+    for stretch in (stretch for record in records for stretch in record.stretches):
+        states = stretch.mode.states
+        for name, size in zip(map(stretch.mode.table.name, states), stretch.sizes_of(states), strict=True):
+            if name in largest:
+                largest[name] = max(largest[name], size)
+    return np.array(list(largest.values()))
+
+
+def linearise(
+    cycle: Cycle, parameters: Sequence[Parameter], quantities: Sequence[Quantity], accuracy: float
+) -> list[list[np.ndarray]]:
+    """The Jacobian of (the unknowns after, the quantities) by (the parameters, the unknowns before), in
+    blocks."""
+    count, first = len(parameters), cycle.records[0]
+    walk = Linearisation([replace(p, initial=[]) for p in parameters], accuracy, len(cycle.names))
+    tape, states = walk.tape, first.stretches[0].mode.states
+    unknowns = tape.entries(walk.source)[count:]
+    walk.carried = dict(zip(cycle.names[len(states) :], unknowns[len(states) :], strict=True))
+    found = walk.run(cycle.records, quantities, tape.gather(unknowns[: len(states)]))
+    matrix = tape.jacobian(tape.join(unknowns_after(walk, cycle), found), walk.source)
+    return [np.hsplit(rows, [count]) for rows in np.vsplit(matrix, [len(cycle.names)])]
+
+
+def unknowns_after(walk: Linearisation, cycle: Cycle) -> int:
+    """The node of the unknowns at the end of a cycle that has been walked."""
+    first = cycle.records[0]
+    states, walk.time = first.stretches[0].mode.states, walk.tape.node(1)
+    held = walk.tape.gather([walk.carried.get(name) for name in cycle.names[len(states) :]])
+    return walk.tape.join(walk.start(cycle.following, first.name, states), held)
