@@ -67,7 +67,7 @@ def sort(flat: Flat, unknown: np.ndarray, wanted: np.ndarray | None = None) -> S
         incidence, variable_of, graph = _match(equations, table, unknown)
     linearity = Linearity.of(equations.residuals, table, unknown)
 
-    discrete = {d.index for d in flat.discretes}
+    discrete = {d.variable for d in flat.discretes}
     derived = {int(table.source[i]) for state in flat.states for i in (state.T, state.rho)}
     bounded = np.isfinite(table.bounds).any(axis=0)
     steps = []  # each block with its assignments
