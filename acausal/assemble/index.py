@@ -137,12 +137,13 @@ class Selector:
         return self.table.typical[base] * np.where(variables >= self.reduced.declared, _PREFERENCE, 1.0)
 
     def _guard(self, rows: np.ndarray, columns: np.ndarray, chosen: np.ndarray, weights: np.ndarray) -> ca.SX:
-        matrix = self.matrix[rows.tolist(), columns.tolist()] @ ca.diag(ca.DM(weights))
+        matrix = self.matrix[rows.tolist(), columns.tolist()]
         others = np.setdiff1d(np.arange(len(columns)), chosen)
         moving = np.intersect1d(self.table.used_by(matrix), [TIME_INDEX, *self.reduced.unknown])
         if not len(others) or not len(moving) or len(rows) > 30:
             return ca.SX(0, 1)
-        worst = ca.mmax(ca.solve(matrix[:, chosen.tolist()], matrix[:, others.tolist()]) ** 2)
+        gains = ca.solve(matrix[:, chosen.tolist()], matrix[:, others.tolist()])
+        worst = ca.mmax((gains * ca.DM(weights[others] / weights[chosen, None])) ** 2)
         return (worst - _RESELECT**2) / (worst + _RESELECT**2)
 
 

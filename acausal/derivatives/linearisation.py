@@ -15,6 +15,7 @@ from scipy import sparse
 from ..assemble.table import TIME_INDEX
 from ..errors import ModelError, SolveError
 from ..solve.algebraic import Algebraic
+from ..solve.compiled import Compiled
 from ..solve.initial import Start, with_given
 from ..solve.memo import remember
 from ..solve.record import PhaseRecord, Stretch
@@ -235,7 +236,9 @@ class _Walk:
             guard = self._slopes(stretch, stretch.guard, stretch.last).toarray()
             by_changes = np.pad(guard[:, 1:], ((0, 0), (0, size - count)))
             approach = guard[0, 0] + (by_changes @ speeds).item()
-            if not approach > 0:
+            travel = abs(Compiled(mode.table, stretch.guard)(stretch.first)[0])
+            span = stretch.last[TIME_INDEX] - stretch.first[TIME_INDEX]
+            if not (approach > 0 and approach * span >= (1e-5 + 3 * accuracy) * travel):
                 raise SolveError(
                     f"There is no derivative at t = {stretch.last[TIME_INDEX]:g} s: a condition there "
                     "grazes its limit, "

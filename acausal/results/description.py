@@ -46,7 +46,7 @@ def describe(blueprint: Blueprint, model: Callable[[], Model]) -> Text:
             }
         ),
         "Connections": "\n".join(
-            " - ".join(c.ports) + (f"  ({c.fluid})" if c.fluid else "") for c in blueprint.connections
+            " - ".join(c.ports) + (f"  ({c.fluid.name})" if c.fluid else "") for c in blueprint.connections
         ),
         "Fixed": listed({heading: entries for heading, entries in fixed.items() if entries}),
         "Steady state": _or_fault(lambda: _blocks(model().steady.algebraic.system)),

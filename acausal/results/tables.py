@@ -34,7 +34,11 @@ def steady_state(flat: Flat, values: Any) -> str:
             numbers[0], numbers[-1] = abs(numbers[0]), round(numbers[-1], 9) + 0.0
             fluid = table.columns[table.indices(f"{port}.p")[0]].fluid
             rows.append(
-                [label, str(fluid), *("" if math.isnan(number) else f"{number:.6g}" for number in numbers)]
+                [
+                    label,
+                    fluid.name if fluid else "",
+                    *("" if math.isnan(number) else f"{number:.6g}" for number in numbers),
+                ]
             )
 
     states = {

@@ -52,7 +52,8 @@ class Advance:
 
     def to(self, stop: float, stretch: Stretch, first: bool) -> np.ndarray:
         """Extend a stretch to `stop` or to the first event before it. Returns the guards that fired."""
-        count, duration = stretch.mode.watch(self.stage.until).count, self.stage.duration
+        watch, duration = stretch.mode.watch(self.stage.until), self.stage.duration
+        count = watch.count
         goals: list[float] = []  # the ends of windows inside windows
         failures, thresholds = [-np.inf] * _FAILURES, np.full(count, self.tolerance)
         self.deepest = np.zeros(count)
@@ -69,7 +70,9 @@ class Advance:
                 samples.guards, np.where(failed & (samples.guards[0] <= 0), 0.0, thresholds)
             )
             if len(goals) < 4 and not finest:
-                suspect = first_suspect(samples.guards, samples.integrals, samples.steps, self.tolerance)
+                suspect = first_suspect(
+                    samples.guards[:, watch.events], samples.integrals, samples.steps, self.tolerance
+                )
                 crossing = (
                     suspect
                     if suspect and (not crossing or suspect.interval < crossing.interval)
@@ -115,9 +118,7 @@ class Advance:
         if crossing is None or not len(crossing.guards):
             return None
         mode, k = stretch.mode, crossing.interval
-        only_states = (crossing.guards >= len(mode.flat.discretes)).all() and (
-            crossing.guards < mode.guards.numel()
-        ).all()
+        only_states = np.isin(crossing.guards, mode.watch(self.stage.until).pivots).all()
         if only_states and k and (samples.guards[k, crossing.guards] > -0.3).any():
             return samples.values[k], crossing.guards  # any instant will do for choosing the states anew
         last = samples.values[k].copy()

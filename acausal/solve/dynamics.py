@@ -12,7 +12,7 @@ from ..assemble.flat import Flat
 from ..assemble.forms import sort_released
 from ..assemble.index import Selection, Selector, reduce_index
 from ..assemble.sorting import sort
-from ..assemble.table import TIME_INDEX, stack
+from ..assemble.table import TIME_INDEX, pick, stack
 from .algebraic import Algebraic
 from .compiled import Compiled, Jacobian
 from .idas import Dae, Idas
@@ -94,7 +94,7 @@ class Until:
 class Watch:
     """A mode's guards, a phase's last, and the integrator that follows them.
 
-    It integrates each guard, its square, and the sum of their positive parts. That makes IDAS resolve
+    It integrates each event's guard, its square, and the sum of their positive parts. That makes IDAS resolve
     them, and shows a crossing that comes and goes between two samples.
     """
 
@@ -107,13 +107,11 @@ class Watch:
         self.count = self.expressions.numel()
         self.guards = Compiled(mode.table, self.expressions)
         self.slopes = Jacobian(mode.table, self.expressions, np.append(mode.moving, TIME_INDEX))
-        integrands = ca.SX(0, 1)
-        if self.count:
-            scaled = self.expressions / mode.dae.scales[: self.count]
-            scaled = ca.if_else(ca.fabs(scaled) < np.inf, scaled, -1)
-            positive = ca.sum1(ca.fmax(scaled - 1e-6, 0))
-            # IDAS would spend thousands of steps on the singularity of a poor choice of states. NaN stops it.
-            for pivot in ca.vertsplit(mode.guards)[len(mode.flat.discretes) :]:
-                positive += ca.if_else(pivot > 0.8, np.nan, 0)
-            integrands = stack([scaled, scaled**2, positive])
-        self.idas = Idas(mode.dae, integrands)
+        self.pivots = np.arange(len(mode.flat.discretes), mode.guards.numel())
+        self.events = np.setdiff1d(np.arange(self.count), self.pivots)
+        scaled = pick(self.expressions, self.events) / pick(mode.dae.scales, self.events)
+        scaled = ca.if_else(ca.fabs(scaled) < np.inf, scaled, -1) if len(self.events) else scaled
+        # IDAS would spend thousands of steps on the singularity of a poor choice of states. NaN stops it.
+        wall = sum(ca.if_else(self.expressions[int(k)] > 0.8, np.nan, 0) for k in self.pivots)
+        integrands = stack([scaled, scaled**2, ca.sum1(ca.fmax(scaled - 1e-6, 0)) + wall])
+        self.idas = Idas(mode.dae, ca.densify(integrands))

@@ -117,3 +117,13 @@ def test_a_series_circuit_rings_as_its_closed_form_says():
         5 / (1e-3 * omega) * np.exp(-decay * run.t) * np.sin(omega * run.t), abs=1e-7
     )
     assert run["c1.p.i"] == pytest.approx(0.4 * run["r.p.i"], abs=1e-9)
+
+
+def test_rigid_volumes_of_a_real_fluid_conserve_mass_and_energy():
+    system = System(supply=Source(m=0.1, T=300), one=Volume(V=1), two=Volume(V=2))
+    system.connect("supply.outlet", "one.a", fluid="Nitrogen")
+    system.connect("one.b", "two.a")
+    run = system.simulate(20, initial={"one.state.p": 1e5, "one.state.T": 280, "two.state.T": 320})
+    mass, energy = run["one.mass"] + run["two.mass"], run["one.U"] + run["two.U"]
+    assert mass - mass[0] == pytest.approx(0.1 * run.t, abs=1e-6)
+    assert energy[-1] - energy[0] == pytest.approx(0.1 * run.integral("supply.outlet.h"), rel=1e-6)

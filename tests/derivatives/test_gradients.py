@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from examples import Ball, G, Pendulum, cooling, heat_pump, heated, part, room
 
-from acausal import ModelError, Phase, Schedule, System, Variable, der
+from acausal import ModelError, Phase, Schedule, SolveError, System, Variable, der
 from acausal.derivatives.tape import Tape
 
 
@@ -186,3 +186,11 @@ def test_forward_and_adjoint_sweeps_give_the_matrix_product(inputs, outputs):
     source = tape.node(inputs)
     output = tape.node(outputs, (b, tape.node(4, (a, source))), (c, source))
     assert tape.jacobian(output, source) == pytest.approx(b @ a + c)
+
+
+def test_a_condition_that_only_grazes_its_limit_has_no_derivative():
+    tank = part(lambda a: {"drain": der(a.x) + a.k * ca.sqrt(a.x)}, x=Variable("m"), k=Variable(default=1))
+    run = Schedule([Phase("drain", tank, 10, until=tank["a.x"] <= 0)]).simulate(initial={"a.x": 1})
+    assert run.duration == pytest.approx(2, rel=1e-4)
+    with pytest.raises(SolveError, match="no derivative"):
+        run.gradient(lambda r: r.duration, ["a.k"])
