@@ -33,7 +33,7 @@ def mean(faces: Any) -> Any:
 
 def transfer(stream: Any, faces: Any, wall: Any, UA: Any) -> Any:
     """The heat from each wall cell to the fluid, whose state at the faces is `faces`."""
-    slope = slopes(wall)
+    slope = slopes(wall, stream.forward, faces.T)
     left, right = wall - slope / 2 - faces.T[:-1], wall + slope / 2 - faces.T[1:]
     capacity = ca.fabs(stream.m) * mean(faces.cp)
     # The weight of the entering face, 1/NTU - 1/(exp(NTU) - 1), as a Pade approximant that is never too
@@ -43,13 +43,22 @@ def transfer(stream: Any, faces: Any, wall: Any, UA: Any) -> Any:
     return UA * (weight * left + (1 - weight) * right)
 
 
-def slopes(cells: Any) -> Any:
+def slopes(cells: Any, forward: Any, fluid: Any) -> Any:
     """The change across each cell, limited so as to make no new extreme (van Albada et al., 1982)."""
     if cells.numel() < 3:
         return 0 * cells
     steps = cells[1:] - cells[:-1]
     inner = _limited(steps[:-1], steps[1:])
-    return ca.vertcat(_outermost(steps[0], steps[1]), inner, _outermost(steps[-1], steps[-2]))
+    first, last = _outermost(steps[0], steps[1]), _outermost(steps[-1], steps[-2])
+    # Where the fluid enters, the wall's line must not pass the fluid's temperature.
+    first = ca.if_else(forward, _within(first, 2 * (cells[0] - fluid[0])), first)
+    last = ca.if_else(forward, last, _within(last, 2 * (fluid[-1] - cells[-1])))
+    return ca.vertcat(first, inner, last)
+
+
+def _within(value: Any, limit: Any) -> Any:
+    """`value`, held between zero and `limit`."""
+    return ca.fmin(ca.fmax(value, ca.fmin(limit, 0)), ca.fmax(limit, 0))
 
 
 def _limited(a: Any, b: Any) -> Any:

@@ -94,6 +94,9 @@ class Selector:
         self.matrix = jacobian(
             pick(reduced.flat.equations.residuals, self.rows), self.table.take(self.columns)
         )
+        base = self.table.primitive[self.columns]
+        self.weights = ca.fmax(ca.DM(self.table.typical[base]), ca.fabs(self.table.take(base)) / 10)
+        self.preference = np.where(self.columns >= reduced.declared, _PREFERENCE, 1.0)
         self._guards: dict[tuple[int, ...], ca.SX] = {}
 
     def select(self, evaluate: Callable[[ca.SX], np.ndarray]) -> Selection:
@@ -102,8 +105,9 @@ class Selector:
         dummies, choices = [], []
         if len(self.rows):
             where, shape = self.matrix.sparsity().get_triplet(), self.matrix.shape
-            values = np.nan_to_num(
-                evaluate(self.matrix.nz[:].reshape((-1, 1))), nan=1.0, posinf=1.0, neginf=1.0
+            found = evaluate(stack([ca.vec(self.matrix.nz[:]), self.weights]))
+            values, sizes = np.split(
+                np.nan_to_num(found, nan=1.0, posinf=1.0, neginf=1.0), [self.matrix.nnz()]
             )
             numbers = sparse.csr_array((values, where), shape=shape)
             structure = sparse.csr_array((np.ones(len(values)), where), shape=shape)
@@ -120,10 +124,10 @@ class Selector:
             level = []
             for g in np.unique(group[: len(r)]):
                 rs, cs = r[group[: len(r)] == g], c[group[len(r) :] == g]
-                weights = self._weights(self.columns[cs])
-                chosen = _dominant(numbers[rs][:, cs].toarray(), structure[rs][:, cs].toarray(), weights)
+                block = _filled(numbers[rs][:, cs].toarray(), structure[rs][:, cs].toarray(), sizes[cs])
+                chosen = _dominant(block, sizes[cs], self.preference[cs])
                 level += self.columns[cs[chosen]].tolist()
-                choices.append((rs, cs, chosen, weights))
+                choices.append((rs, cs, chosen, block))
             dummies += level
             rows = integral_of[rows][integral_of[integral_of[rows]] >= 0]
             variables = np.sort([v for v in table.primitive[level] if table.primitive[v] >= 0])
@@ -132,30 +136,36 @@ class Selector:
             self._guards[states] = stack([self._guard(*choice) for choice in choices])
         return Selection(states, self._guards[states])
 
-    def _weights(self, variables: np.ndarray) -> np.ndarray:
-        base = self.table.primitive[variables]
-        return self.table.typical[base] * np.where(variables >= self.reduced.declared, _PREFERENCE, 1.0)
-
-    def _guard(self, rows: np.ndarray, columns: np.ndarray, chosen: np.ndarray, weights: np.ndarray) -> ca.SX:
+    def _guard(self, rows: np.ndarray, columns: np.ndarray, chosen: np.ndarray, block: np.ndarray) -> ca.SX:
+        """`block` has the matrix's values at some point, for scaling."""
         matrix = self.matrix[rows.tolist(), columns.tolist()]
         others = np.setdiff1d(np.arange(len(columns)), chosen)
         moving = np.intersect1d(self.table.used_by(matrix), [TIME_INDEX, *self.reduced.unknown])
         if not len(others) or not len(moving) or len(rows) > 30:
             return ca.SX(0, 1)
+        sizes = self.table.typical[self.table.primitive[self.columns[columns]]]
+        matrix = ca.diag(ca.DM(1 / (np.abs(block) @ sizes))) @ matrix
+        weights = pick(self.weights, columns) * ca.DM(self.preference[columns])
         gains = ca.solve(matrix[:, chosen.tolist()], matrix[:, others.tolist()])
-        worst = ca.mmax((gains * ca.DM(weights[others] / weights[chosen, None])) ** 2)
+        worst = ca.mmax((gains * (1 / pick(weights, chosen) @ pick(weights, others).T)) ** 2)
         return (worst - _RESELECT**2) / (worst + _RESELECT**2)
 
 
-def _dominant(numbers: np.ndarray, structure: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _filled(numbers: np.ndarray, structure: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The matrix with a trace in each entry that is zero only here, so that it is singular only if it must be."""
+    traces = 1e-12 * np.random.default_rng(0).uniform(1, 2, numbers.shape) / sizes
+    return np.where(
+        (numbers == 0) & (structure != 0), traces * (np.abs(numbers) @ sizes + 1e-100)[:, None], numbers
+    )
+
+
+def _dominant(numbers: np.ndarray, sizes: np.ndarray, preference: np.ndarray) -> np.ndarray:
     """As many columns as there are rows, such that swapping one for another gains little."""
-    matrix = numbers * weights
-    matrix /= np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300)
-    # Where the point itself is singular, the pattern still rules out impossible choices.
-    matrix += 1e-13 * structure * np.random.default_rng(0).uniform(1, 2, matrix.shape)
+    matrix = numbers * sizes / (np.abs(numbers) @ sizes)[:, None]
     chosen = linalg.qr(matrix, pivoting=True, mode="r")[1][: len(matrix)]
     for _ in range(4 * len(chosen)):
-        gain = np.abs(np.linalg.lstsq(matrix[:, chosen], matrix, rcond=1e-30)[0])
+        gain = np.abs(np.linalg.lstsq(matrix[:, chosen], matrix, rcond=None)[0])
+        gain = np.where(gain > 1e-10, gain, 0.0) * preference / preference[chosen, None]
         row, column = np.unravel_index(gain.argmax(), gain.shape)
         if gain[row, column] < 1.1:
             break

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from ..assemble.table import TIME_INDEX
-from ..errors import ModelError, SolveError
+from ..errors import ModelError, SolveError, listing
 from ..solve.algebraic import Algebraic
 from ..solve.compiled import Compiled
 from ..solve.initial import Start, with_given
@@ -21,7 +21,7 @@ from ..solve.memo import remember
 from ..solve.record import PhaseRecord, Stretch
 from .implicit import slopes
 from .parameters import Parameter
-from .radau import March, Variational
+from .variational import March, Variational
 from .tape import Tape
 from .trajectory import trajectory
 
@@ -91,7 +91,13 @@ class Linearisation:
             }
         ):
             names = [name for name in self.parameters[k].initial if name not in plan.chosen]
-            other = with_given(start, names)
+            try:
+                other = with_given(start, names)
+            except ModelError:
+                raise ModelError(
+                    f"There is no derivative by the initial {names[0]}, since the run began from "
+                    f"{listing(plan.chosen)}. Take it by those, or give {names[0]} in initial."
+                ) from None
             if not set(names) <= set(other.plan.chosen):
                 raise ModelError(
                     f"There is no derivative by the initial {names[0]}: the equations alone settle it."

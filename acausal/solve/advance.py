@@ -48,6 +48,7 @@ class Advance:
         self.slack = max(1e-7, 100 * tolerance)  # allowed in judging
         self.span = stage.duration  # of the next window, if there are guards to watch
         self.scales = np.empty(0)  # of the guards
+        self.largest: np.ndarray | float = 0.0  # each event's guard, so far
         self.deepest = np.empty(0)  # the least value of each scaled guard in the stretch
 
     def to(self, stop: float, stretch: Stretch, first: bool) -> np.ndarray:
@@ -91,6 +92,8 @@ class Advance:
                     1.5 * (good + 1) * interval
                 )  # so that a short phase is drawn as finely as a long one
                 continue
+            reached = np.nan_to_num(np.abs(samples.guards[: good + 1] * self.scales), posinf=0).max(axis=0)
+            self.largest = np.maximum(self.largest, reached[watch.events])
             self.deepest = np.fmin(self.deepest, np.fmin.reduce(samples.guards[: good + 1]))
             last, fired = self._event(stretch, samples, crossing, finest) or (
                 samples.values[good],
@@ -106,7 +109,10 @@ class Advance:
                 if finest or interval < 1e-11 * duration or failures[0] > failures[-1] - 1e-3 * duration:
                     raise Stall(samples.guards[good])
             if good < samples.steps:
-                goals.append(min(last[TIME_INDEX] + 1.02 * interval, goal))
+                width = (
+                    2.0 if crossing and not len(crossing.guards) else 1.02
+                )  # a peak may lie either side of a sample
+                goals.append(min(last[TIME_INDEX] + width * interval, goal))
             elif not goals:
                 self.span *= 2
         return np.empty(0, dtype=int)
@@ -151,9 +157,7 @@ class Advance:
         grid = np.union1d(even, fractions)
         for _ in range(3):
             window = Window(start, span, self.sizes.of(mode, start), self.tolerance)
-            reach = abs(watch.slopes(start)) @ np.append(window.sizes + np.abs(start[mode.moving]), self.span)
-            self.scales = np.fmax(np.nan_to_num(reach, posinf=0), np.abs(watch.guards(start)))
-            self.scales[~((self.scales > 0) & np.isfinite(self.scales))] = 1.0
+            self._scale_guards(stretch, window)
             moving, integrals = watch.idas.integrate(
                 window, grid[1:] if len(grid) > len(even) else steps, self.scales
             )
@@ -175,6 +179,18 @@ class Advance:
             watch.guards(values[rows]) / self.scales,
             integrals[rows[1:] - 1],
         )
+
+    def _scale_guards(self, stretch: Stretch, window: Window) -> None:
+        """A guard's scale is its largest value so far, or its error over the tolerance if that is more."""
+        watch, start = stretch.mode.watch(self.stage.until), window.values
+        sizes = np.append(
+            window.sizes + np.abs(start[stretch.mode.moving]), 1e-6 * (start[TIME_INDEX] + window.span)
+        )
+        self.scales = np.fmax(
+            np.nan_to_num(abs(watch.slopes(start)) @ sizes, posinf=0), np.abs(watch.guards(start))
+        )
+        self.scales[watch.events] = np.fmax(self.scales[watch.events], self.largest)
+        self.scales[~((self.scales > 0) & np.isfinite(self.scales))] = 1.0
 
     def _asked(self, begin: float, end: float) -> np.ndarray:
         return (

@@ -45,6 +45,11 @@ def first_suspect(guards: np.ndarray, integrals: np.ndarray, steps: int, toleran
         2 * bulge * (bulge > noise[:, :count]), 3 * np.sqrt(variance * (variance > 3 * noise[:, count:-1]))
     )
     peaked = (unseen > 0) & (np.maximum(guards[1:], guards[:-1]) + unseen > 0)
+    rise, fall = guards[1:-1] - guards[:-2], guards[1:-1] - guards[2:]
+    summit = (np.minimum(rise, fall) >= 0) & (
+        np.minimum(guards[1:-1], 0) + np.maximum(rise, fall) > 3 * tolerance
+    )
+    peaked[:-1] |= summit & (guards[1:-1] <= tolerance)
     # IDAS interpolates across a crossing, so the positive part stirs a little before a true one.
     soon = np.convolve((guards[1:] > 0).any(axis=1), np.ones(2))[1:] > 0
     suspect = peaked.any(axis=1) | ((means[:, -1] > noise[:, -1]) & ~soon)

@@ -14,9 +14,11 @@ import numpy as np
 
 from ..assemble.table import TIME_INDEX, Table, pick, stack, substitute
 from ..graphs import cse, jacobian
+from .pacers import pacers
 
 _TICKS = 2.0**24  # a window's length on IDAS's clock: CasADi skips an output less than 1e-9 after the last
 _MARGIN = 10  # IDAS controls the error of a step, and that of a run is about this many times larger
+_PACE = 0.01  # pacers need less accuracy than the states
 
 
 class Window(NamedTuple):
@@ -51,9 +53,15 @@ class Dae:
         ode = self.span / _TICKS * ode / pick(sizes, range(len(x)))
         parameters = stack([start, self.span, sizes, table.take(inputs), self.scales])
         self.problem = {"t": clock, "x": xs, "z": zs, "p": parameters, "ode": ode, "alg": alg}
-        self.jacobian = ca.blocksplit(
-            jacobian(stack([ode, alg]), scaled), *[[0, len(x), len(self.moving)]] * 2
+        matrix = jacobian(stack([ode, alg]), scaled)
+        # An infinite slope, such as a root's at zero, would stop IDAS where the equations themselves hold.
+        entries = ca.vec(matrix.nz[:])
+        matrix = (
+            ca.SX(matrix.sparsity(), ca.if_else(ca.fabs(entries) < np.inf, entries, 0))
+            if matrix.nnz()
+            else matrix
         )
+        self.jacobian = ca.blocksplit(matrix, *[[0, len(x), len(self.moving)]] * 2)
 
     def scaled(self, expression: ca.SX) -> ca.SX:
         return cse(substitute(expression, self._old, self._new)) if expression.numel() else expression
@@ -68,9 +76,12 @@ class Idas:
     """
 
     def __init__(self, dae: Dae, integrands: ca.SX) -> None:
-        integrands = dae.scaled(integrands) / _TICKS if integrands.numel() else ca.SX(0)  # IDAS needs a state
-        self.dae, count = dae, integrands.numel()
-        problem = dict(dae.problem)
+        problem, integrands = dict(dae.problem), dae.scaled(integrands)
+        self.dae, self.count = dae, integrands.numel()
+        everything = stack([problem["ode"], problem["alg"], integrands])
+        pace = pacers(everything, problem["t"], stack([problem["x"], problem["z"]]))
+        integrands = stack([integrands, _PACE * pace, ca.SX(0)]) / _TICKS  # IDAS needs at least one state
+        count = integrands.numel()
         problem |= {
             "x": stack([problem["x"], ca.SX.sym("integral", count)]),
             "ode": stack([problem["ode"], integrands]),
@@ -122,9 +133,8 @@ class Idas:
         with contextlib.suppress(RuntimeError), contextlib.redirect_stderr(io.StringIO()):
             run()
         good = np.logical_and.accumulate(np.isfinite(np.hstack(list(results.values()))).all(axis=1))
-        return np.hstack([results["xf"][:, :nx], results["zf"]])[good] * window.sizes, results["xf"][
-            good, nx:
-        ]
+        states, integrals, _ = np.hsplit(results["xf"][good], [nx, nx + self.count])
+        return np.hstack([states, results["zf"][good]]) * window.sizes, integrals
 
     def _integrator(self, grid: np.ndarray | int, tolerance: float) -> ca.Function:
         key = (grid, tolerance) if isinstance(grid, int) else ()

@@ -24,8 +24,9 @@ class Judge:
             for v, row in system.row_for.items()
             if bounded[v] and v not in needed and _is_plain(system, row)
         ]
+        states = np.setdiff1d(np.flatnonzero(bounded & (table.derivative >= 0)), system.unknown)
         self.variables = np.array(
-            [*system.iterated, *(v for v in system.formulas if v in needed), *lazy], dtype=int
+            [*states, *system.iterated, *(v for v in system.formulas if v in needed), *lazy], dtype=int
         )
         self.required = np.isin(self.variables, system.needed)
         margins = stack([check.margin for check in system.checks])

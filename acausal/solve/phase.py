@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+
 import numpy as np
 
 from ..assemble.table import TIME_INDEX
@@ -41,6 +43,8 @@ class PhaseRun:
         advance.span = min(1.05 * expected, self.stage.duration) if expected else self.stage.duration / 2
         while True:
             stretch, watch = Stretch(self.mode, self.values, self.values), self.mode.watch(self.stage.until)
+            if record.stretches:
+                self._warn_of_jumps(record.stretches[-1], stretch)
             record.stretches.append(stretch)
             if watch.holds(self.values)[0]:
                 record.ended = "until"
@@ -63,6 +67,26 @@ class PhaseRun:
                 return
             else:
                 self.values = self._restarted(inputs.updated(self.values), self.values)
+
+    def _warn_of_jumps(self, before: Stretch, after: Stretch) -> None:
+        """A variable under `der` that something else prescribes can jump, which takes an impulse."""
+        table, declared = self.mode.table, self.stage.dynamics.reduced.declared
+        stored = np.flatnonzero((table.derivative >= 0) & (table.derivative < declared))
+        stored = np.setdiff1d(stored, [TIME_INDEX, *before.mode.states])
+        if len(stored):
+            old, new = (
+                before.mode.algebraic.read(stored, before.last),
+                after.mode.algebraic.read(stored, after.first),
+            )
+            for variable in stored[
+                np.abs(new - old)
+                > (1e-5 + self.advance.slack) * np.maximum(np.abs(old), table.typical[stored])
+            ]:
+                warnings.warn(
+                    f"{table.name(variable)} is under a der and is made to jump. What it gains in no time is in no "
+                    "flow and no integral. Prescribe it by a ramp, or through a resistance.",
+                    stacklevel=2,
+                )
 
     def _objection(self, values: np.ndarray) -> SolveError | None:
         verdict = self.mode.judge.verdict(values[None], self.advance.slack)

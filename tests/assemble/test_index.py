@@ -6,7 +6,19 @@ import pytest
 from examples import Battery, Capacitor, G, Ground, Inductor, Pendulum, Resistor, Volume
 from scipy.special import ellipk
 
-from acausal import Across, Component, IdealGas, ModelError, Port, System, Through, Variable, der
+from acausal import (
+    Across,
+    Component,
+    FluidPort,
+    FluidState,
+    IdealGas,
+    ModelError,
+    Port,
+    System,
+    Through,
+    Variable,
+    der,
+)
 from components import HeatSource, Source, ThermalMass
 
 
@@ -127,3 +139,25 @@ def test_rigid_volumes_of_a_real_fluid_conserve_mass_and_energy():
     mass, energy = run["one.mass"] + run["two.mass"], run["one.U"] + run["two.U"]
     assert mass - mass[0] == pytest.approx(0.1 * run.t, abs=1e-6)
     assert energy[-1] - energy[0] == pytest.approx(0.1 * run.integral("supply.outlet.h"), rel=1e-6)
+
+
+class Vessel(Component):
+    port = FluidPort()
+    gas = FluidState()
+    V, Q, mass = Variable("m^3"), Variable("W"), Variable("kg")
+
+    def equations(self):
+        port, gas = self.port, self.gas
+        return {
+            "port": [port.p - gas.p, port.h_out - gas.h],
+            "mass": self.mass - gas.rho * self.V,
+            "energy": der(self.mass * gas.h - gas.p * self.V) - port.m * port.h - self.Q,
+        }
+
+
+@pytest.mark.parametrize(("fluid", "error"), [(IdealGas(cp=1040, R=296.8), 1e-6), ("Nitrogen", 2e-3)])
+def test_two_energies_that_both_follow_the_pressure_are_not_both_states(fluid, error):
+    system = System(a=Vessel(V=1, Q=1000), b=Vessel(V=2, Q=0))
+    system.connect("a.port", "b.port", fluid=fluid)
+    run = system.simulate(100, initial={"a.gas.p": 1e5, "a.gas.T": 300, "b.gas.T": 350})
+    assert run.final("b.gas.p") == pytest.approx(1e5 + 1e5 * 296.8 / (1040 - 296.8) / 3, rel=error)

@@ -106,7 +106,7 @@ def test_xus_coefficient_is_the_lag_of_radial_conduction_under_a_steady_ramp():
 
     errors = [
         lag(RadialConcreteStore(cells=1, rings=rings, **SMALL)) / lag(ConcreteStore(cells=1, **SMALL)) - 1
-        for rings in (10, 20)
+        for rings in (20, 40)
     ]
-    assert abs(errors[1]) < 3e-3
+    assert abs(errors[1]) < 1e-4
     assert errors[0] / errors[1] == pytest.approx(4, rel=0.05)

@@ -122,3 +122,16 @@ def test_chatter_ends_with_its_time_and_cause():
     with pytest.raises(SolveError, match=r"t = 1(\.0000\d*)? s.*chatters.*a\.x.*'relay'") as caught:
         system.simulate(10, initial={"a.x": 1})
     assert caught.value.run.duration == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize("half_width", [0.1, 1e-3])
+def test_a_narrow_band_is_not_missed(half_width):
+    system = heated(100)
+    run = until(system, ca.fabs(system["body.T"] - 320.13) < half_width, 1000, body_T=300)
+    assert run.duration == pytest.approx(201.3 - 10 * half_width)
+
+
+def test_pulses_are_seen_even_if_every_sample_falls_between_them():
+    system = part(lambda a: {"law": der(a.x) - (ca.sin(2 * np.pi * a.time) > 0.9)}, x=Variable())
+    run = until(system, system.time > 5, 4000, a_x=0)
+    assert run.final("a.x") == pytest.approx(5 * np.arccos(0.9) / np.pi, rel=1e-6)

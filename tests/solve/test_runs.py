@@ -167,3 +167,48 @@ def test_a_run_stops_where_it_leaves_its_fluids_range():
     with pytest.raises(SolveError, match="cooler.outlet is colder") as caught:
         system.simulate(100)
     assert caught.value.run.duration == pytest.approx(27, abs=0.6)
+
+
+@pytest.mark.parametrize(
+    ("forcing", "total"),
+    [
+        (lambda t: ca.fmax(0, -ca.cos(2 * np.pi * t) - 0.5), 30 * (np.sqrt(3) / (2 * np.pi) - 1 / 6)),
+        (lambda t: ca.exp(-(((t - 17.3) / 0.01) ** 2)), 0.01 * np.sqrt(np.pi)),
+        (lambda t: ca.fmax(0, 1 - 100 * ca.fabs(t - 17.3)), 0.01),
+    ],
+)
+def test_a_pulse_of_forcing_is_not_stepped_over_while_all_is_at_rest(forcing, total):
+    system = part(lambda a: {"law": der(a.x) - a.k * forcing(a.time)}, x=Variable(), k=Variable(default=1))
+    system.define("forcing", forcing(system.time))
+    run = system.simulate(30, initial={"a.x": 1})
+    assert run.final("a.x") - 1 == pytest.approx(total, rel=1e-4)
+    assert system.simulate(30, {"a.k": 0}, initial={"a.x": 1}).integral("forcing") == pytest.approx(
+        total, rel=1e-4
+    )
+    assert run.gradient("a.x", ["a.k"]).item() == pytest.approx(total, rel=1e-4)
+
+
+def test_a_state_that_leaves_its_bounds_ends_the_run():
+    with pytest.raises(SolveError, match="body.T = .* below its lower bound") as caught:
+        heated(-1000).simulate(1000, initial={"body.T": 300})
+    assert caught.value.run.duration == pytest.approx(300, abs=5.1)
+
+
+def test_a_run_passes_a_point_of_infinite_slope():
+    tank = part(lambda a: {"drain": der(a.x) + ca.sqrt(ca.fmax(a.x, 0))}, x=Variable())
+    assert tank.simulate(5, initial={"a.x": 1}, times=[1, 5])["a.x"] == pytest.approx([0.25, 0], abs=1e-6)
+
+
+def test_a_stored_quantity_that_is_made_to_jump_warns():
+    system = heated(None)
+    system.fix({"load.T": pd.Series([300.0, 310.0], [0, 10])})
+    with pytest.warns(UserWarning, match="made to jump"):
+        assert system.simulate(20).final("body.T") == 310
+
+
+@pytest.mark.parametrize("start", np.linspace(1.01, 3, 8))
+def test_a_gradient_passes_a_kink_wherever_it_lies(start):
+    system = part(lambda a: {"law": der(a.x) + ca.fmin(a.x, 1)}, x=Variable())
+    assert system.simulate(4, initial={"a.x": start}).gradient("a.x", ["a.x"]).item() == pytest.approx(
+        np.exp(start - 5), rel=1e-5
+    )

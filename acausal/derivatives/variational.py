@@ -1,0 +1,174 @@
+"""How small changes travel along a stretch of a run.
+
+They obey a linear DAE, whose coefficients are the model's Jacobian along the trajectory that IDAS
+found. It is integrated by four-stage Lobatto IIIC (Hairer and Wanner, Solving Ordinary Differential
+Equations II, section IV.5) with steps of its own. Each step keeps its factors, so any number of
+forward or adjoint sweeps then cost only substitutions.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..assemble.table import TIME_INDEX, stack
+from ..errors import SolveError
+from ..solve.compiled import Compiled, Jacobian
+from ..solve.dynamics import Mode
+from ..solve.pacers import pacers
+
+
+def _lobatto(nodes: np.ndarray) -> np.ndarray:
+    """The inverse of the method's matrix. Each stage gives the first node its weight in the result."""
+    powers = np.arange(len(nodes))
+    conditions, values = nodes[:, None] ** powers, nodes[:, None] ** (powers + 1) / (powers + 1)
+    values[:, -1] = np.linalg.solve(conditions.T, values[-1])[0]
+    conditions[:, -1] = powers == 0
+    return conditions @ np.linalg.inv(values)
+
+
+_NODES = np.array([0, (5 - 5**0.5) / 10, (5 + 5**0.5) / 10, 1])
+_INVERSE = _lobatto(_NODES)
+_SHARES = _INVERSE.sum(axis=1)  # of a step's start, in each stage's equations
+# A step is checked by two shorter ones. They are unequal, or a jump in the middle would pass unseen.
+_SPLIT = 0.43
+_FRACTIONS = np.concatenate([_NODES, _SPLIT * _NODES, _SPLIT + (1 - _SPLIT) * _NODES])
+_POINTS, _PLACES = np.unique(1e-10 + (1 - 2e-10) * _FRACTIONS.round(12), return_inverse=True)
+_ROUGHNESS = np.eye(len(_POINTS)) - np.vander(_POINTS, 6) @ np.linalg.pinv(np.vander(_POINTS, 6))
+
+
+class Variational:
+    """The linear DAE of a mode, in changes of (states, parameters, integrals), which it carries, and of
+    the iterated variables."""
+
+    def __init__(self, mode: Mode, parameters: np.ndarray, integrands: np.ndarray) -> None:
+        table, system = mode.table, mode.system
+        nx, nq, nz = len(mode.states), len(integrands), len(system.iterated)
+        known = nx + len(parameters)
+        self.carried, self.size = known + nq, known + nq + nz
+        expressions = stack([mode.rates, system.express(table.take(integrands)), system.residuals])
+        self.jacobian = Jacobian(
+            table, expressions, np.concatenate([mode.states, parameters, system.iterated]).astype(int)
+        )
+        self.pacers = Compiled(table, pacers(expressions, table.symbols[TIME_INDEX], table.take(mode.moving)))
+        self.rows = self.jacobian.rows + len(parameters) * (self.jacobian.rows >= nx)
+        self.columns = self.jacobian.columns + nq * (self.jacobian.columns >= known)
+        self.is_rate = self.rows < self.carried
+        # The places of each stage's Jacobian, then of the method's coefficients.
+        starts = np.arange(len(_NODES))[:, None] * self.size
+        down, across, own = np.meshgrid(starts, starts, np.arange(self.carried), indexing="ij")
+        self._where = (
+            np.append(starts + self.rows, down + own),
+            np.append(starts + self.columns, across + own),
+        )
+
+    def steps(self, points: np.ndarray, length: float, sizes: np.ndarray) -> list[Step]:
+        """A step and its two parts, from the values at their nodes. All changes are in units of `sizes`."""
+        entries = self.jacobian.nonzeros(points) * sizes[self.columns]
+        if np.isfinite(entries).all():
+            lengths = np.bincount(self.rows, np.abs(entries).mean(axis=0), self.size) + 1e-300
+            rates, constraints = -length / sizes[self.rows], 1 / lengths[self.rows]
+            parts = zip(np.split(entries[_PLACES], 3), (1, _SPLIT, 1 - _SPLIT), strict=True)
+            with contextlib.suppress(RuntimeError):  # singular
+                return [
+                    self._step(own * np.where(self.is_rate, share * rates, constraints))
+                    for own, share in parts
+                ]
+        raise SolveError(
+            f"There is no derivative at t = {points[0, TIME_INDEX]:g} s: the equations have no finite slope there."
+        )
+
+    def _step(self, entries: np.ndarray) -> Step:
+        data, shape = np.append(entries, np.repeat(_INVERSE, self.carried)), (len(_NODES) * self.size,) * 2
+        return Step(splu(sparse.csc_array((data, self._where), shape)), self.carried, self.size)
+
+
+@dataclass(frozen=True)
+class Step:
+    factors: sparse.linalg.SuperLU
+    carried: int
+    size: int
+
+    def forward(self, changes: np.ndarray) -> np.ndarray:
+        right = np.zeros((len(_NODES), self.size, changes.shape[1]))
+        right[:, : self.carried] = _SHARES[:, None, None] * changes
+        return self.factors.solve(np.concatenate(right))[-self.size :][: self.carried]
+
+    def backward(self, weights: np.ndarray) -> np.ndarray:
+        right = np.zeros((len(_NODES), self.size, weights.shape[1]))
+        right[-1, : self.carried] = weights
+        stages = self.factors.solve(np.concatenate(right), trans="T").reshape(right.shape)
+        return np.tensordot(_SHARES, stages[:, : self.carried], 1)
+
+
+@dataclass(frozen=True)
+class Passage:
+    """Steps in a row, as one linear map."""
+
+    steps: list[Step]
+    sizes: np.ndarray
+    transposed: bool = False
+
+    @property
+    def T(self) -> Passage:
+        return Passage(self.steps, self.sizes, not self.transposed)
+
+    def __matmul__(self, vectors: np.ndarray) -> np.ndarray:
+        scale = self.sizes[:, None] if self.transposed else 1 / self.sizes[:, None]
+        vectors = vectors * scale
+        for step in reversed(self.steps) if self.transposed else self.steps:
+            vectors = step.backward(vectors) if self.transposed else step.forward(vectors)
+        return vectors / scale
+
+
+class March:
+    """Chooses the steps: shortens them until a few trial changes come out the same to the accuracy."""
+
+    def __init__(
+        self, dae: Variational, sizes: np.ndarray, states: int, parameters: int, accuracy: float
+    ) -> None:
+        self.dae, self.sizes = dae, sizes
+        self.allowance = 10 * accuracy  # the two parts are far more exact than the whole
+        self.probes = np.zeros((dae.carried, 2 + parameters))
+        self.probes[:states, 0], self.probes[:states, 1] = (
+            1,
+            np.random.default_rng(0).uniform(0.5, 1.5, states),
+        )
+        self.probes[states : states + parameters, 2:] = np.eye(parameters)
+        self.watched = np.r_[:states, states + parameters : dae.carried]
+        self.largest, self.length = np.zeros(2 + parameters), np.inf
+
+    def over(
+        self, at: Callable[[np.ndarray], np.ndarray], begin: float, end: float, longest: float
+    ) -> Passage:
+        steps: list[Step] = []
+        shortest = 1e-11 * longest + 1e-14 * abs(end)
+        while begin < end and len(self.watched):
+            length = min(self.length, longest)
+            length = end - begin if length > 0.9 * (end - begin) else length
+            points = at(begin + length * _POINTS)
+            # The changes may be at rest between two pulses of forcing, as the states may.
+            if np.abs(_ROUGHNESS @ self.dae.pacers(points)).max(initial=0.0) * length > 3e-6 * longest:
+                self.length = length / 2
+                continue
+            whole, *parts = self.dae.steps(points, length, self.sizes)
+            fine = parts[1].forward(parts[0].forward(self.probes))
+            size = np.abs(fine[self.watched])
+            allowed = np.maximum(size, np.maximum(0.1 * size.max(axis=0), 1e-4 * self.largest + 1e-11))
+            error = (np.abs(whole.forward(self.probes) - fine)[self.watched] / allowed).max() / (
+                self.allowance
+            )
+            if error <= 1 or length < shortest:
+                steps += parts
+                self.probes, self.largest = fine, np.maximum(self.largest, size.max(axis=0))
+                begin = end if length == end - begin else begin + length
+            if error > 1 or length >= 0.5 * self.length:
+                self.length = max(
+                    length * float(np.clip(0.85 * (error + 1e-30) ** -0.17, 0.1, 4)), shortest / 2
+                )
+        return Passage(steps, self.sizes[: self.dae.carried])
