@@ -7,7 +7,7 @@ import casadi as ca
 
 from acausal import choose
 
-from .profiles import lowest
+from .profiles import SEARCH_CELLS, lowest
 from .streams import TRICKLE
 
 
@@ -31,13 +31,13 @@ def counterflow_limit(hot: Any, cold: Any, cells: int, inline: bool) -> Any:
         ca.vertcat(side.m, side.inlet.h, side.inlet.T, first.p, last.p)
         for side, first, last in ((hot, hot.inlet, hot.outlet), (cold, cold.outlet, cold.inlet))
     ]
-    return _function(hot.fluid, cold.fluid, cells, inline)(*inputs)
+    return _function(hot.fluid, cold.fluid, max(cells, SEARCH_CELLS), inline)(*inputs)
 
 
 @lru_cache(maxsize=64)
 def _function(hot: Any, cold: Any, cells: int, inline: bool) -> ca.Function:
     inputs = [ca.SX.sym(name, 5) for name in ("hot", "cold")]
-    limit = _limit(Feed(hot, *ca.vertsplit(inputs[0])), Feed(cold, *ca.vertsplit(inputs[1])), max(cells, 2))
+    limit = _limit(Feed(hot, *ca.vertsplit(inputs[0])), Feed(cold, *ca.vertsplit(inputs[1])), cells)
     return ca.Function("duty_limit", inputs, [limit], {"never_inline": not inline})
 
 
@@ -64,7 +64,10 @@ def _limit(hot: Feed, cold: Feed, cells: int) -> Any:
     shares = ca.SX(ca.linspace(0, 1, cells + 1))
     position = share = lowest(roughly, shares, ca.vertcat(ends[0], roughly(shares[1:-1]), ends[1]), 1 / cells)
     for _ in range(3):  # The pressures there depend on the position.
-        inner, position = touching(share, position)
+        assumed = position
+        inner, position = touching(share, assumed)
+    # Within a glide that friction makes, the position flips between liquid and vapour, and is no touch.
+    inner = choose(1e-2 - ca.fabs(position - assumed), inner, ends[0])
     least = ca.fmin(ca.fmin(*ends), inner * (1 + 1e-9))  # As for the pinch, an end wins a tie.
 
     for side, other, x in ((hot, cold, (1 + sign) / 2), (cold, hot, (1 - sign) / 2)):

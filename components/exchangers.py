@@ -156,7 +156,15 @@ class CrossFlowExchanger(Exchanger):
     def checks(self) -> dict[str, Any]:
         ntu = ca.fmin(*(self.UA * _warming(side) for side in (self.hot, self.cold)))
         complaint = "both streams have an NTU above 30, beyond its formula. Use a HeatExchanger"
-        return super().checks() | {complaint: ca.logic_or(ntu < 30, self.hot.m + self.cold.m < 1e-9)}
+        # A product is negative if the stream passes that end of the dome, and NaN if there is no dome.
+        passes = [
+            (side.inlet.x - x) * (side.outlet.x - x) < -1e-4 for side in (self.hot, self.cold) for x in (0, 1)
+        ]
+        boils = "a stream starts or ends boiling inside, so it has no mean heat capacity. Use a HeatExchanger"
+        return super().checks() | {
+            complaint: ca.logic_or(ntu < 30, self.hot.m + self.cold.m < 1e-9),
+            boils: sum(passes) == 0,
+        }
 
 
 def mean_difference(positions: Any, excess: Any, approach: Any) -> Any:

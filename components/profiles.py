@@ -10,6 +10,8 @@ import casadi as ca
 
 from acausal import choose
 
+SEARCH_CELLS = 10  # the fewest on which a pinch is looked for
+
 
 class Course(NamedTuple):
     """One stream, from its port at position 0 to that at position 1."""
@@ -50,11 +52,16 @@ def profile(hot: Course, cold: Course, cells: int) -> tuple[Any, Any, Any]:
     def difference(position: Any) -> Any:
         return hot.T(position) - cold.T(position)
 
-    positions = _merged(ca.SX(ca.linspace(0, 1, cells + 1)), hot.phase_changes() + cold.phase_changes())
-    differences = difference(positions)
-    between = difference(lowest(difference, positions, differences, 1 / cells))
+    def sampled(count: int) -> tuple[Any, Any]:
+        points = _merged(ca.SX(ca.linspace(0, 1, count + 1)), changes)
+        return points, difference(points)
+
+    changes = hot.phase_changes() + cold.phase_changes()
+    positions, differences = sampled(cells)
+    searched = (positions, differences) if cells >= SEARCH_CELLS else sampled(SEARCH_CELLS)
+    between = difference(lowest(difference, *searched, 1 / max(cells, SEARCH_CELLS)))
     # On a level profile the lowest point is anywhere and has no derivative, so it must not win by rounding.
-    return positions, differences, ca.fmin(ca.mmin(differences), between + 1e-9)
+    return positions, differences, ca.fmin(ca.mmin(searched[1]), between + 1e-9)
 
 
 def _merged(points: Any, others: list[Any]) -> Any:

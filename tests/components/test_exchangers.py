@@ -109,6 +109,21 @@ def test_cross_flow_refuses_an_ntu_beyond_its_series():
         oils(CrossFlowExchanger(UA=100 * CP), m_cold=1).solve()
 
 
+@pytest.mark.parametrize(
+    "before, after, refused", [(-0.1, 0.5, True), (0.5, 1.05, True), (-0.1, 1.05, True), (0.2, 0.8, False)]
+)
+def test_cross_flow_refuses_a_stream_that_starts_or_ends_boiling_inside(before, after, refused):
+    plant = rig(CrossFlowExchanger(), (10, 1e5, 700), (1, 5e5, None), (OIL, "Water"))
+    plant.fix({"hx.cold.inlet.x": before, "hx.cold.outlet.x": after})
+    if refused:
+        with pytest.raises(SolveError, match="hx: a stream starts or ends boiling"):
+            plant.solve()
+    else:
+        wet, dry = (state("Water", p=5e5, x=x) for x in (before, after))
+        share = (dry.h - wet.h) / (10 * CP * (700 - wet.T))
+        assert plant.solve()["hx.UA"] == pytest.approx(-10 * CP * math.log(1 - share), rel=1e-5)
+
+
 @pytest.mark.parametrize("kind", [HeatExchanger, ParallelFlowExchanger, CrossFlowExchanger])
 @pytest.mark.parametrize("flows", [(0, 1), (1, 0), (0, 0)])
 def test_no_flow_passes_no_heat(kind, flows):
@@ -153,9 +168,10 @@ def real(name, **given):
     return result, inside(result, fluids)
 
 
+@pytest.mark.parametrize("cells", [1, 7, 10, 20, 40])
 @pytest.mark.parametrize("name", REAL)
-def test_pinch_is_the_smallest_difference_anywhere(name):
-    result, scan = real(name, pinch=4)
+def test_pinch_is_the_smallest_difference_anywhere(name, cells):
+    result, scan = real(name, pinch=4, cells=cells)
     assert scan.pinch(400) == pytest.approx(4, abs=1e-3)
     assert min(scan.difference(0), scan.difference(1)) > 4.1
     assert result["hx.effectiveness"] == pytest.approx(scan.effectiveness(), rel=1e-4)
