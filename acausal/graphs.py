@@ -53,6 +53,32 @@ def call(function: ca.Function, nonzeros: Sequence[ca.SX]) -> list[ca.SX]:
     return [element for output in function.call(_shaped(function, nonzeros)) for element in output.nonzeros()]
 
 
+def has_tables(expression: ca.SX) -> bool:
+    f = ca.Function("scan", [], [expression], {"allow_free": True})
+    return any(map(_is_table, f.find_functions(0)))
+
+
+def seal_tables(expression: ca.SX) -> ca.SX:
+    """A dense column with each `casadi.interpolant` inside a function that is never inlined. The
+    derivatives of a bare one cannot be called on SX."""
+    sealed: dict[int, ca.Function] = {}
+
+    def visit(node: ca.SX, arguments: list[ca.SX]) -> list[ca.SX]:
+        function = node.which_function()
+        if _is_table(function) and hash(function) not in sealed:
+            inputs = function.mx_in()
+            sealed[hash(function)] = ca.Function(
+                "table", inputs, function.call(inputs), {"never_inline": True}
+            )
+        return call(sealed.get(hash(function), function), arguments)
+
+    return rewrite(expression, {ca.OP_CALL}, visit) if has_tables(expression) else expression
+
+
+def _is_table(function: ca.Function) -> bool:
+    return function.class_name().endswith("Interpolant")
+
+
 def _shaped(function: ca.Function, nonzeros: Sequence[ca.SX]) -> list[ca.SX]:
     if function.n_in() == function.numel_in() == len(nonzeros):
         return list(nonzeros)

@@ -174,6 +174,8 @@ class Schedule:
     ) -> Sequencer:
         if not isinstance(tolerance, float) or not 1e-13 <= tolerance <= 1e-2:
             raise ModelError(f"tolerance must lie between 1e-13 and 1e-2, not {tolerance!r}.")
+        if start is not None:
+            checked.date(start)
         own: dict[str, dict[str, Any]] = {phase.name: {} for phase in self.phases}
         settings = [(self._targets(path), value) for path, value in _mapping(values, "values").items()]
         for (targets, _), value in sorted(settings, key=lambda setting: setting[0][1]):
@@ -234,9 +236,11 @@ def _conditions(initial: Any, stages: list[Stage], rank: Rank) -> dict[str, Cond
         rates = table.derivative[table.source[indices]]
         if isinstance(value, str) and value == STEADY:
             if (rates < 0).all():
+                own = [table.name(i) for i in dynamics.flat.carried if table.derivative[table.source[i]] >= 0]
+                able = listing(name for name in own if not name.startswith("("))
                 raise ModelError(
-                    f'{path} is not a state, so it cannot start "{STEADY}". The states: '
-                    f"{listing(carried_names(stages))}."
+                    f'{path} is not a state with a der of its own, so it cannot start "{STEADY}". '
+                    f'{f"These can: {able}. " if able else ""}initial="{STEADY}" starts everything at rest.'
                 )
             conditions |= {table.name(rate): Condition(0.0, rank) for rate in rates[rates >= 0]}
             continue

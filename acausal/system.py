@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -42,6 +43,11 @@ class System:
 
     def __getitem__(self, path: str) -> ca.SX:
         return self._blueprint.symbol(path)
+
+    def __copy__(self) -> System:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, _blueprint=self._blueprint.copy(), _compiled=None)
+        return twin
 
     def __contains__(self, path: object) -> bool:
         return path in self._blueprint.variables
@@ -120,8 +126,7 @@ class System:
         A part's own targets, such as an exchanger's pinch, are freed. Name in `free` whatever else
         was fixed only to size the plant, such as an outlet temperature.
         """
-        plant = System()
-        plant._blueprint = self._blueprint.copy()
+        plant = copy.copy(self)
         for name, part in self._blueprint.parts.items():
             sizes = [path for size in part.sizes if (path := f"{name}.{size}") not in self._blueprint.fixed]
             for path in sizes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import traceback
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -11,12 +12,13 @@ import casadi as ca
 import numpy as np
 
 from ..errors import ModelError
+from ..graphs import has_tables, seal_tables
 from ..model.component import Component
 from .table import Label, stack
 
 _MATH = (
-    "A function of Python's math module, or float(), makes NaN of a symbol. "
-    "Use CasADi's: casadi.exp, casadi.log, casadi.sqrt."
+    "A function of Python's math module, float() or numpy.array makes NaN of a symbol. "
+    "Use CasADi's: casadi.exp, casadi.log, casadi.sqrt, casadi.vertcat."
 )
 
 
@@ -26,12 +28,19 @@ def explained(call: Callable[[], Any], where: str) -> Any:
         return call()
     except ModelError as error:
         raise ModelError(f"{where}: {error}") from None
-    except RuntimeError as error:
+    except (RuntimeError, TypeError, AttributeError) as error:
+        if not isinstance(error, RuntimeError) and not re.search(r"\b(SX|CasADi)\b", str(error)):
+            raise
         frames = [f for f in traceback.extract_tb(error.__traceback__) if "casadi" not in f.filename]
         if "truth value" in str(error):
             fault = (
                 "uses `if`, `and`, `or`, `min` or `max` on a symbol, which has no value yet. Use "
                 "casadi.if_else(condition, a, b), casadi.fmin or casadi.fmax, or declare a Switch"
+            )
+        elif not isinstance(error, RuntimeError):
+            fault = (
+                f"treats a symbol as a number or an array ({str(error).splitlines()[0].rstrip('.')}). "
+                "Use CasADi's functions, such as casadi.sum1, casadi.mmax and casadi.vertsplit"
             )
         elif "mismatch" in str(error).lower():
             fault = "combines vectors of different lengths. Check the size of each variable"
@@ -45,12 +54,35 @@ def explained(call: Callable[[], Any], where: str) -> Any:
 def ask(part: Component, method: str) -> Any:
     where = f"{type(part).__name__}.{method}() of {part._path}"
     answer = explained(getattr(part, method), where)
+    for path, group, name, _ in part._variables():
+        if not group._member(name).is_valid_input():
+            raise ModelError(
+                f"{where} assigns to an element of {path}. Write an equation for that element, or change "
+                f"a copy: casadi.SX(self.{name})."
+            )
     kind = list if method == "guesses" else Mapping
     if not isinstance(answer, kind):
         raise ModelError(
             f"{where} must return a {'list' if kind is list else 'dict'}, not {type(answer).__name__}."
         )
-    return answer
+    symbolic = [ca.vec(item) for item in _items(answer) if isinstance(item, ca.SX)]
+    return _sealed(answer) if symbolic and has_tables(ca.vcat(symbolic)) else answer
+
+
+def _items(answer: Any) -> list[Any]:
+    if not isinstance(answer, Mapping | list | tuple):
+        return [answer]
+    return [
+        item for each in (answer.values() if isinstance(answer, Mapping) else answer) for item in _items(each)
+    ]
+
+
+def _sealed(answer: Any) -> Any:
+    if isinstance(answer, Mapping):
+        return {name: _sealed(item) for name, item in answer.items()}
+    if isinstance(answer, list | tuple):
+        return type(answer)(map(_sealed, answer))
+    return seal_tables(ca.densify(ca.vec(answer))) if isinstance(answer, ca.SX) else answer
 
 
 def residuals(part: Component, method: str) -> list[tuple[Label, ca.SX]]:
@@ -64,6 +96,8 @@ def residuals(part: Component, method: str) -> list[tuple[Label, ca.SX]]:
 
 
 def _residual(value: Any, label: Label) -> ca.SX:
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = value.ravel().tolist()
     if isinstance(value, list | tuple):
         return stack([_residual(item, label) for item in value])
     if isinstance(value, ca.SX) and not value.numel():

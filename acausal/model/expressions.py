@@ -9,6 +9,7 @@ from typing import Any
 import casadi as ca
 
 from ..errors import ModelError, listing
+from ..graphs import seal_tables
 
 TIME = "time"
 
@@ -23,7 +24,7 @@ def der(expression: Any) -> Any:
         return ca.SX.zeros(expression.numel())
     key = f"der#{next(_serial)}#"
     symbol = ca.SX.sym(key, expression.numel())
-    _derivatives[key] = symbol, expression
+    _derivatives[key] = symbol, seal_tables(ca.densify(expression))
     return symbol
 
 
@@ -64,7 +65,7 @@ class Expression:
 
     @classmethod
     def capture(cls, value: ca.SX, symbols: dict[str, ca.SX], what: str) -> Expression:
-        value = ca.densify(ca.vec(value))
+        value = seal_tables(ca.densify(ca.vec(value)))
         derivatives, strangers = derivatives_in(value, ca.vertcat(ca.SX(0, 1), *symbols.values()), False)
         if strangers:
             raise ModelError(

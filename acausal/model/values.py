@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,13 +29,11 @@ class Samples:
         return np.append(seconds, 2 * seconds[-1] - seconds[-2])
 
     def _start(self, start: Any) -> Any:
-        import pandas as pd
-
         example = f'start="{self.index[0]}"'
         if start is None:
             raise ModelError(f"The series for {self.path} has dates. Say when the run begins: {example}.")
+        begin = date(start)
         try:
-            begin = pd.Timestamp(start)
             if begin.tz is None and self.index.tz is not None:
                 begin = begin.tz_localize(self.index.tz)
         except Exception as error:  # pandas and its time zone libraries raise many types
@@ -44,6 +43,22 @@ class Samples:
                 f"start has a time zone and the series for {self.path} has none. Write {example}."
             )
         return begin
+
+
+def date(start: Any) -> Any:
+    """The `start` of a run. pandas alone would read a number, or a text such as "1 h", as a date."""
+    import pandas as pd
+
+    try:
+        begin = pd.Timestamp(start) if isinstance(start, str | datetime.date | np.datetime64) else pd.NaT
+    except ValueError:
+        begin = pd.NaT
+    if begin is pd.NaT or begin.year == 1:
+        raise ModelError(
+            f'start = {start!r} is not one instant. It is the date at t = 0, as in start="2024-01-01 06:00". '
+            "To begin later in a series over seconds, shift its index."
+        )
+    return begin
 
 
 def number(value: Any, variable: Variable, path: str, size: int | None) -> Any:
