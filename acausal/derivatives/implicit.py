@@ -15,6 +15,30 @@ from ..solve.compiled import Jacobian
 from ..solve.memo import remember
 
 
+def require_simple_root(
+    algebraic: Algebraic, of: np.ndarray, known: np.ndarray, values: np.ndarray, found: sparse.csr_array
+) -> None:
+    """Refuse huge slopes that are quite others a hair's breadth away: they only show how near to a
+    singular root the iteration stopped."""
+    table, iterated = algebraic.table, algebraic.system.iterated
+    sizes = np.fmax(np.abs(values), table.typical)
+    sizes[of] = np.fmax(np.abs(algebraic.read(of, values)), table.typical[of])
+    gains = np.abs(found.toarray()) * sizes[known] / sizes[of, None]
+    if not len(iterated) or gains.max(initial=0.0) < 1e4:
+        return
+    row, column = np.unravel_index(gains.argmax(), gains.shape)
+    direction = slopes(algebraic, iterated, known, values).toarray()[:, column] / sizes[iterated]
+    if not direction.any():
+        return
+    beside = values.copy()
+    beside[iterated] += 1e-6 * direction / np.abs(direction).max() * sizes[iterated]
+    if abs(slopes(algebraic, of, known, beside)[row, column] / found[row, column] - 1) > 0.5:
+        raise SolveError(
+            f"There is no derivative here: the equations have no slope in "
+            f"{table.name(iterated[np.abs(direction).argmax()])}, as at a turning point. Move off this point."
+        )
+
+
 def slopes(
     algebraic: Algebraic, of: np.ndarray | ca.SX, known: np.ndarray, values: np.ndarray
 ) -> sparse.csr_array:

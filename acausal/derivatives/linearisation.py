@@ -21,9 +21,9 @@ from ..solve.memo import remember
 from ..solve.record import PhaseRecord, Stretch
 from .implicit import slopes
 from .parameters import Parameter
-from .variational import March, Variational
 from .tape import Tape
 from .trajectory import trajectory
+from .variational import March, Variational
 
 Entry = tuple[int, int] | None
 

@@ -10,16 +10,28 @@ import numpy as np
 from ..assemble.flat import Flat
 from ..errors import ModelError
 from ..model.blueprint import unknown_path
-from ..solve.record import Stage
+from ..solve.record import PhaseRecord, Stage
 
 
 @dataclass(frozen=True)
 class Parameter:
     """One number. If it stands for a vector or a series, it shifts all of its values alike."""
 
+    path: str
     fixed: dict[str, np.ndarray] = field(default_factory=dict)  # by phase
     duration: str | None = None  # the name of a phase
     initial: list[str] = field(default_factory=list)
+
+    def size(self, records: Sequence[PhaseRecord]) -> float:
+        """Its magnitude in a run, or a typical one if that is zero."""
+        own, typical = 0.0, 0.0
+        for record in records:
+            if record.name == self.duration:
+                own = record.stage.duration
+            if (variables := self.fixed.get(record.name)) is not None:
+                own = max(own, np.abs(record.start.values[variables]).max())
+                typical = record.stage.dynamics.table.typical[variables].max()
+        return float(own or typical or 1.0)
 
 
 def paths_of(wrt: str | Iterable[str]) -> list[str]:
@@ -56,7 +68,7 @@ def parameter(stages: Sequence[Stage], path: str, given: Iterable[str]) -> Param
     if (named and rest == "duration") or (
         path == "duration" and not stages[0].name and stages[0].dynamics.table.find(path) is None
     ):
-        return Parameter(duration=(named or stages)[0].name)
+        return Parameter(path, duration=(named or stages)[0].name)
     local = rest if named else path
     fixed = {
         s.name: found
@@ -64,7 +76,7 @@ def parameter(stages: Sequence[Stage], path: str, given: Iterable[str]) -> Param
         if (found := fixed_variables(s.dynamics.flat, local)) is not None
     }
     if fixed:
-        return Parameter(fixed)
+        return Parameter(path, fixed)
     tables = [
         stage.dynamics.table for stage in named or stages if stage.dynamics.table.find(local) is not None
     ]
@@ -83,4 +95,4 @@ def parameter(stages: Sequence[Stage], path: str, given: Iterable[str]) -> Param
     ]
     if named or not names:
         raise not_fixed(path, ", a phase's duration or a state")
-    return Parameter(initial=names)
+    return Parameter(path, initial=names)

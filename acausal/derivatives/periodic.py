@@ -2,11 +2,14 @@
 
 Broyden's update keeps a Jacobian in use. A left null vector of (1 - Jacobian) is a total that the
 cycle conserves, which no step may change; if the cycle itself changes it, the plant drifts.
+Newton's method would as soon go to any other fixed point, so a growing mode is followed as repetition
+would follow it, and a leap over many cycles is checked half-way.
 """
 
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -20,8 +23,10 @@ from .shooting import Cycle, Shooting, linearise, unknowns_after
 
 _ROUGH = 1e-3  # accuracy of the Jacobian for Newton's method
 _NOISE = 30  # tolerances: a difference this small may be the integrator's error
+_STORED = re.compile(r"\(a function of (.*)\)#\d+")  # the name of an expression under a der
 _TRIES = 120
 _REPEATS = 2000
+_ESCAPES = 50  # steps along a growing mode, or cycles, that may lead away from an unstable state
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Periodic:
     matrix: np.ndarray  # the Jacobian of the map, at least roughly
     conserved: int  # how many totals
     origin: Sequencer
+    linear: bool = True  # whether the totals are linear in the unknowns
 
 
 class _Gap:
@@ -57,15 +63,24 @@ def find(origin: Sequencer, last: Periodic | None) -> Periodic:
         with contextlib.suppress(SolveError):
             if (near := shooting.attempt(last.cycle, last.cycle.before)) is not None:
                 found = _Search(shooting, near, last.matrix).run()
-    if found is None or found.conserved:
+    if found is None or found.conserved or _runaway(found):
         shooting.previous = {}
         first = shooting.cycle()
         search = _Search(shooting, first, None)
         found = search.run()
+        if runaway := _runaway(found):
+            try:
+                for _ in range(_ESCAPES):
+                    first = shooting.cycle(first.conditions)
+                search = _Search(shooting, first, None)
+                found = search.run()
+            except SolveError:
+                raise runaway from None
+            if _runaway(found):
+                raise runaway
         if found.conserved > search.totals_kept():
             # Newton's steps keep only linear totals. Cycles keep them all.
-            found = replace(found, cycle=_repeat(shooting, first, 3 * origin.tolerance)[-1])
-    _require_stable(found)
+            found = replace(found, cycle=_repeat(shooting, first, 3 * origin.tolerance)[-1], linear=False)
     if origin.times is not None:
         return replace(found, cycle=shooting.moved(found.cycle, found.cycle.before, origin.times))
     return found
@@ -77,6 +92,7 @@ class _Search:
         self.tolerance = shooting.origin.tolerance
         self.fresh = False  # whether the matrix is this very cycle's
         self.kept: list[np.ndarray] = []  # the totals that each step has left alone
+        self.escapes = 0
 
     def run(self) -> Periodic:
         for _ in range(_TRIES):
@@ -118,6 +134,9 @@ class _Search:
         if length < self.tolerance and cycle.closed:
             return True
         in_noise = cycle.misfit < noise and length < noise**0.5
+        if self.fresh and cycle.misfit > noise and (growth := _real_growth(matrix, self.tolerance)):
+            self.cycle, self.matrix = self._escape(gap, step, growth), None
+            return False
         for share in (1, 0.3) if self.fresh else (1,):
             if (trial := self.shooting.attempt(cycle, cycle.before + share * step * cycle.sizes)) is None:
                 continue
@@ -128,7 +147,7 @@ class _Search:
                     False,
                 )
                 return True
-            if left < (1 - share / 10) * length or in_noise:
+            if in_noise or (left < (1 - share / 10) * length and self._leads_there(gap, share * step)):
                 if (left > 0.1 * length and trial.misfit > 30 * noise) or len(gap.totals):
                     self.matrix = None
                 elif trial.misfit > 3 * noise and length:
@@ -138,6 +157,33 @@ class _Search:
                 return False
         self.cycle, self.matrix = self.shooting.cycle(cycle.conditions) if self.fresh else cycle, None
         return False
+
+    def _leads_there(self, gap: _Gap, step: np.ndarray) -> bool:
+        """Whether, half-way along a leap over many cycles, repetition still heads for its end."""
+        cycle = self.cycle
+        if np.abs(step).max() < max(5 * cycle.misfit, 10 * _ROUGH):
+            return True
+        half = self.shooting.attempt(cycle, cycle.before + step / 2 * cycle.sizes)
+        return half is not None and gap.solve((half.after - half.before) / cycle.sizes) @ step > 0
+
+    def _escape(self, gap: _Gap, step: np.ndarray, growth: float) -> Cycle:
+        """Go as many cycles ahead as the linearised map foretells well."""
+        cycle, count = self.cycle, int(0.5 / np.log(growth))
+        self.escapes += 1
+        if self.escapes > _ESCAPES:
+            raise _runs_away(cycle, cycle.residual, growth)
+        while count > 1:
+            ahead = np.linalg.matrix_power(np.eye(len(step)) - gap.matrix, count)
+            trial = self.shooting.attempt(cycle, cycle.before + (step - ahead @ step) * cycle.sizes)
+            if trial is not None:
+                foretold, change = ahead @ cycle.residual, (trial.after - trial.before) / cycle.sizes
+                if np.abs(change - foretold).max() < 0.3 * np.abs(foretold).max():
+                    return trial
+            count //= 3
+        try:
+            return self.shooting.cycle(cycle.conditions)
+        except SolveError as error:
+            raise _none(cycle, cycle.residual, f"runs away until the plant fails ({error})") from None
 
 
 def _follow_drift(shooting: Shooting, cycle: Cycle, gap: _Gap) -> Cycle:
@@ -155,9 +201,10 @@ def _follow_drift(shooting: Shooting, cycle: Cycle, gap: _Gap) -> Cycle:
         else:
             leap, growth = leap // 2, 0.5
     if leap > 1:
-        raise _none(
-            cycle, scaled, f"changes by {drift[np.abs(scaled).argmax()]:.3g} in every cycle, without end"
-        )
+        worst = _most_changed(cycle, scaled)[0]
+        only = scaled * (np.arange(len(scaled)) == worst)
+        amount = "" if _STORED.match(cycle.names[worst]) else f" by {drift[worst]:.3g}"
+        raise _none(cycle, only, f"changes{amount} in every cycle, without end")
     try:
         return shooting.cycle(shooting.cycle(cycle.conditions).conditions)
     except SolveError as error:
@@ -173,21 +220,42 @@ def _repeat(shooting: Shooting, cycle: Cycle, misfit: float) -> list[Cycle]:
     return cycles
 
 
-def _require_stable(found: Periodic) -> None:
+def _real_growth(matrix: np.ndarray, tolerance: float) -> float | None:
+    """The factor in each cycle of the fastest mode that grows without turning, if there is one."""
+    factors = np.linalg.eigvals(matrix)
+    growth = float(factors.real[factors.imag == 0].max(initial=0.0))
+    return growth if growth > 1 + max(1e-5, 10 * _NOISE * tolerance) else None
+
+
+def _runaway(found: Periodic) -> SolveError | None:
+    """The error for a cycle that is unstable."""
     sizes = found.cycle.sizes
-    growth, modes = np.linalg.eig(found.matrix * sizes / sizes[:, None])
-    if np.abs(growth).max(initial=0.0) > 1 + 20 * _ROUGH:
-        worst = np.abs(growth).argmax()
-        raise _none(
-            found.cycle, modes[:, worst], f"runs away, {abs(growth[worst]):.3g} times further in each cycle"
-        )
+    factors, modes = np.linalg.eig(found.matrix * sizes / sizes[:, None])
+    growth = np.abs(factors)
+    if growth.max(initial=0.0) > 1 + 20 * _ROUGH or _real_growth(found.matrix, found.origin.tolerance):
+        return _runs_away(found.cycle, modes[:, growth.argmax()], growth.max())
+    return None
+
+
+def _runs_away(cycle: Cycle, change: np.ndarray, growth: float) -> SolveError:
+    return _none(cycle, change, f"runs away, {growth:.5g} times further in each cycle")
+
+
+def _most_changed(cycle: Cycle, change: np.ndarray) -> list[int]:
+    """The unknowns that change most, in order; if some have a path, only those."""
+    size = np.abs(change)
+    worst = [int(k) for k in np.argsort(-size, kind="stable") if size[k] >= 0.3 * size.max()]
+    return [k for k in worst if not _STORED.match(cycle.names[k])] or worst
+
+
+def _named(cycle: Cycle, change: np.ndarray) -> str:
+    paths = (_STORED.sub(r"\1", cycle.names[k]) for k in _most_changed(cycle, change))
+    return listing((re.sub(r"\[\d+\]", "", path) for path in paths), 4) or "a switch"
 
 
 def _none(cycle: Cycle, change: np.ndarray, how: str) -> SolveError:
-    worst = np.flatnonzero(np.abs(change) >= 0.3 * np.abs(change).max(initial=0.0))
-    names = listing((cycle.names[k].split("[")[0].split("#")[0] for k in worst), 4) or "a switch"
     error = SolveError(
-        f"The schedule has no periodic state: {names} {how}.\n"
+        f"The schedule has no periodic state: {_named(cycle, change)} {how}.\n"
         "  Balance what the phases put in and take out: add a loss, or end a phase on a condition."
     )
     error.run = cycle.records
@@ -202,12 +270,59 @@ def gradient(
     (by_parameters, matrix), (direct, by_start) = linearise(cycle, parameters, quantities, accuracy)
     gap, totals = _Gap(matrix, cycle.sizes, 10 * accuracy if periodic.conserved else 0.0), None
     if periodic.conserved:
-        # What a total is made of may depend on the parameters, so follow it from the initial values.
-        shooting, walk = (
-            Shooting(replace(periodic.origin, progress=None)),
-            Linearisation(parameters, accuracy),
-        )
-        cycles = _repeat(shooting, shooting.cycle(), accuracy / 3)
-        walk.run([record for each in cycles for record in each.records], [])
-        totals = gap.totals @ (walk.tape.jacobian(unknowns_after(walk, cycles[-1]), walk.source) / sizes)
+        _require_balance(cycle, parameters, gap, by_parameters / sizes, accuracy)
+        totals = _shift_of_totals(periodic, gap, parameters, accuracy)
     return direct + by_start @ (sizes * gap.solve(by_parameters / sizes, totals))
+
+
+def _require_balance(
+    cycle: Cycle, parameters: Sequence[Parameter], gap: _Gap, changes: np.ndarray, accuracy: float
+) -> None:
+    """`changes` has a column for what each parameter does to the scaled unknowns in one cycle."""
+    for parameter, change in zip(parameters, changes.T, strict=True):
+        change = change * parameter.size(cycle.records)
+        drift = gap.totals.T @ (gap.totals @ change)
+        if np.abs(drift).max() > 10 * accuracy * (1 + np.abs(change).max()):
+            raise SolveError(
+                f"There is no derivative by {parameter.path}: any change of it alone upsets a total that "
+                f"the cycle conserves, so that {_named(cycle, drift)} would drift. End a phase on a "
+                "condition that restores the balance."
+            )
+
+
+def _shift_of_totals(
+    periodic: Periodic, gap: _Gap, parameters: Sequence[Parameter], accuracy: float
+) -> np.ndarray:
+    """W dy, for the totals' weights W and the periodic unknowns y, followed from the initial values.
+
+    A linear total is the same at y as after the first cycle, at y1, so W dy = W dy1 + dW (y1 - y).
+    A cycle F conserves it from any start x, so W dF(x) = dW (x - F(x)), and the last term is a central
+    difference of that. Other totals are followed through every cycle.
+    """
+    cycle, sizes = periodic.cycle, periodic.cycle.sizes
+    shooting, walk = Shooting(replace(periodic.origin, progress=None)), Linearisation(parameters, accuracy)
+    cycles, reweighed = [shooting.cycle()], None
+    if periodic.linear and cycles[0].names == cycle.names:
+        reweighed = _reweighed(shooting, cycle, gap, (cycles[0].after - cycle.before) / sizes, walk)
+    if reweighed is None:
+        cycles = _repeat(shooting, cycles[0], accuracy / 3)
+    walk.run([record for each in cycles for record in each.records], [])
+    moved = walk.tape.jacobian(unknowns_after(walk, cycles[-1]), walk.source)
+    return gap.totals @ (moved / sizes[:, None]) + (0.0 if reweighed is None else reweighed)
+
+
+def _reweighed(
+    shooting: Shooting, cycle: Cycle, gap: _Gap, offset: np.ndarray, walk: Linearisation
+) -> np.ndarray | float | None:
+    """dW times an offset from the periodic unknowns; None if it cannot be had this way."""
+    if np.abs(gap.totals @ offset).max() > _NOISE * walk.accuracy:
+        return None
+    if np.abs(offset).max() < walk.accuracy:
+        return 0.0
+    direction, sides = gap.solve(offset), []
+    step = min(1e-2, walk.accuracy**0.5) / np.abs(direction).max()
+    for sign in (1, -1):
+        if (beside := shooting.attempt(cycle, cycle.before + sign * step * direction * cycle.sizes)) is None:
+            return None
+        sides.append(linearise(beside, walk.parameters, [], walk.accuracy)[0][0] / cycle.sizes[:, None])
+    return gap.totals @ (sides[0] - sides[1]) / (2 * step)

@@ -16,7 +16,47 @@ _GRADED = 0.05 * 0.75 ** np.arange(24)  # a window may begin with a fast transie
 
 
 def trajectory(stretch: Stretch, number: int, accuracy: float) -> Callable[[np.ndarray], np.ndarray]:
-    """A function from times to rows of values. The samples that the run kept serve if they are close
+    """A function from times to rows of values."""
+    return _resolved(stretch, number, accuracy)[1]
+
+
+def highest(
+    stretch: Stretch, number: int, accuracy: float, read: Callable[[np.ndarray], np.ndarray]
+) -> tuple[float, np.ndarray]:
+    """When a function of rows of values is highest in a window, and the row there."""
+    times, at = _resolved(stretch, number, accuracy)
+    times = np.unique(times)
+    heights = read(at(times))
+    if len(times) < 2 or not np.isfinite(heights).all():
+        best = int(heights.argmax())
+        return times[best], at(times[[best]])
+    # The function may vary faster than the moving variables do.
+    allowed = 1e-5 * np.ptp(heights) + 10 * accuracy * np.abs(heights).max()
+    starts, ends = times[:-1], times[1:]
+    for _ in range(_ROUNDS):
+        inner = starts + 0.45 * (ends - starts)
+        found = read(at(inner))
+        missed = np.abs(scipy.interpolate.CubicSpline(times, heights)(inner) - found) > allowed
+        times, order = np.unique(np.append(times, inner), return_index=True)
+        heights = np.append(heights, found)[order]
+        if not missed.any() or not np.isfinite(found).all():
+            break
+        starts, ends = np.append(starts[missed], inner[missed]), np.append(inner[missed], ends[missed])
+    if np.isfinite(heights).all():
+        fine = np.interp(np.arange(16 * len(times) - 15) / 16, np.arange(len(times)), times)
+        best = round(int(scipy.interpolate.CubicSpline(times, heights)(fine).argmax()) / 16)
+        for _ in range(5):
+            times = np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 17)
+            best = int(read(at(times)).argmax())
+    else:
+        best = int(heights.argmax())
+    return times[best], at(times[[best]])
+
+
+def _resolved(
+    stretch: Stretch, number: int, accuracy: float
+) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+    """The times of the samples, and the spline. The samples that the run kept serve if they are close
     enough."""
     window, moving = stretch.windows[number], stretch.mode.moving
     begin = window.values[TIME_INDEX]
@@ -30,6 +70,7 @@ def trajectory(stretch: Stretch, number: int, accuracy: float) -> Callable[[np.n
     if len(moving) and share > 20 * accuracy:
         if len(grid) < 12 or accuracy < 1e-5:
             grid = np.linspace(0, 1, 13 if share < 0.02 else 101)
+            grid[1:-1] += 0.2 * grid[1] * np.sin(np.arange(len(grid) - 2) ** 2)  # out of step with any wave
             grid, samples = _replay(
                 stretch, window, np.union1d(grid[grid > 0.06], [0, *_GRADED]) if share >= 0.02 else grid
             )
@@ -40,7 +81,11 @@ def trajectory(stretch: Stretch, number: int, accuracy: float) -> Callable[[np.n
             extra = grid[coarse, None] + np.diff(grid)[coarse, None] * np.array([1, 2, 3]) / 4
             grid, samples = _replay(stretch, window, np.union1d(grid, extra))
     spline = scipy.interpolate.make_interp_spline(grid, samples, k=5 if len(grid) > 5 else 1)
-    return lambda times: stretch.expand(np.column_stack([times, spline((times - begin) / window.span)]))
+
+    def at(times: np.ndarray) -> np.ndarray:
+        return stretch.expand(np.column_stack([times, spline((times - begin) / window.span)]))
+
+    return begin + grid * window.span, at
 
 
 def _replay(stretch: Stretch, window: Window, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

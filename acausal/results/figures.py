@@ -19,8 +19,10 @@ class Symbols:
 
     def __init__(self) -> None:
         self.found: dict[Hashable, tuple[ca.SX, np.ndarray]] = {}
+        self.requests = 0
 
     def of(self, key: Hashable, value: Any) -> ca.SX:
+        self.requests += 1
         if key not in self.found:
             numbers = np.atleast_1d(value)
             self.found[key] = ca.SX.sym("asked", len(numbers)), numbers
@@ -31,9 +33,15 @@ class Symbols:
         outputs = []
         for of in functions:
             name = f"The function {getattr(of, '__name__', '')}" if callable(of) else of
+            before = self.requests
             output = explained(partial(of, stand_in), name) if callable(of) else stand_in._value(of)
             outputs.append(stack(output) if isinstance(output, list | tuple) else ca.vec(ca.SX(output)))
             value = self._evaluate(outputs[-1])
+            if self.requests == before:
+                raise ModelError(
+                    f"{name} reads nothing from the result that it is given, so it has no derivative. "
+                    "Use its argument, not a result from outside it."
+                )
             if not np.isfinite(value).all():
                 raise ModelError(
                     f"{name} is not finite here, so it has no derivative. If it has a value for "

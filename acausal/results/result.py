@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..derivatives.implicit import slopes
+from ..derivatives.implicit import require_simple_root, slopes
 from ..derivatives.parameters import fixed_variables, not_fixed, paths_of
 from ..solve.steady import SLACK, Steady
 from . import tables
@@ -25,6 +25,9 @@ class Result:
     def __getitem__(self, path: str) -> Any:
         found = read(self._steady.algebraic, self._table.indices(path), self._values, SLACK)
         return found if self._table.is_vector(path) else float(found[0])
+
+    def __contains__(self, path: object) -> bool:
+        return isinstance(path, str) and self._table.find(path) is not None
 
     def gradient(self, of: str | Callable[[Any], Any], wrt: Iterable[str]) -> Any:
         """The derivatives of a path, or of a function of the result, by fixed variables: a Series by path."""
@@ -74,6 +77,7 @@ class Result:
             [np.empty(0, dtype=int), *(self._table.indices(str(path)) for path in symbols.found)]
         )
         inner = slopes(self._steady.algebraic, asked, known, self._values)
+        require_simple_root(self._steady.algebraic, asked, known, self._values, inner)
         return outer @ (inner @ np.array([np.isin(known, variables) for variables in moved], dtype=float).T)
 
 

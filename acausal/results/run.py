@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..assemble.table import Table
+from ..derivatives.linearisation import Quantity
 from ..derivatives.parameters import paths_of
 from ..derivatives.periodic import Periodic
 from ..errors import ModelError, listing, nearest
@@ -33,6 +34,7 @@ class Run:
         self._records, self._times, self._tolerance = records, times, tolerance
         self._whole, self._periodic = whole or self, periodic
         self._integrals: dict[tuple[int, str], np.ndarray] = {}
+        self._found_peaks: dict[tuple[str, int], list[tuple[Quantity, float]]] = {}
 
     @cached_property
     def t(self) -> np.ndarray:
@@ -56,6 +58,9 @@ class Run:
             for stretch, rows in self._samples(record)
         ]
         return np.concatenate(pieces).reshape(-1, *shape)
+
+    def __contains__(self, path: object) -> bool:
+        return isinstance(path, str) and any(table.find(path) is not None for table in self._whole._tables)
 
     def final(self, path: str) -> Any:
         """The value at the end."""
@@ -119,7 +124,12 @@ class Run:
         return self[path][np.searchsorted(self.t, times, "right") - 1]
 
     def _peaks(self, path: str, sign: int) -> np.ndarray:
-        return np.array([value for _, value in peaks(self, path, sign)])
+        return np.array([value for _, value in self._extremes(path, sign)])
+
+    def _extremes(self, path: str, sign: int) -> list[tuple[Quantity, float]]:
+        if (path, sign) not in self._found_peaks:
+            self._found_peaks[path, sign] = peaks(self, path, sign)
+        return self._found_peaks[path, sign]
 
     @cached_property
     def _tables(self) -> list[Table]:

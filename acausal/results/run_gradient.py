@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from ..assemble.table import TIME_INDEX, stack
 from ..derivatives import periodic
 from ..derivatives.linearisation import Linearisation, Quantity
 from ..derivatives.parameters import parameter
+from ..derivatives.trajectory import highest
 from ..errors import ModelError
-from ..solve.record import PhaseRecord
+from ..solve.record import PhaseRecord, Stretch
 from .figures import Symbols
 
 if TYPE_CHECKING:
@@ -23,11 +25,11 @@ def jacobian(run: Run, outputs: Sequence[str | Callable[[Any], Any]], paths: lis
     whole, symbols, accuracy = run._whole, Symbols(), 10 * run._tolerance
     stages = list({record.name: record.stage for record in whole._records}.values())
     given = {name for record in whole._records for name in record.start.plan.chosen}
+    if whole._periodic is not None:
+        given |= set(whole._periodic.origin.conditions)
     parameters = [parameter(stages, path, given) for path in paths]
     outer = symbols.differentiate(outputs, _SymbolicRun(run, symbols))
     quantities: list[Any] = list(symbols.found)
-    if not quantities:
-        return np.zeros((len(outer), len(paths)))
     if whole._periodic is not None:
         return outer @ periodic.gradient(whole._periodic, parameters, quantities, accuracy)
     walk = Linearisation(parameters, accuracy)
@@ -44,20 +46,27 @@ def peaks(run: Run, path: str, sign: int) -> list[tuple[Quantity, float]]:
             continue
         candidates = []
         for k, stretch in enumerate(record.stretches):
-            points = stretch.expand(stretch.rows(True, True))
-            t, values = points[:, TIME_INDEX], sign * run._read(record, stretch, path, points)
-            inside = [row for row in [int(values.max(axis=1).argmax())] if 0 < row < len(t) - 1]
-            for kind, row in [("first", 0), *(("at", row) for row in inside), ("last", -1)]:
-                cell = int(values[row].argmax())
-                time, value = t[row], values[row, cell]
-                if kind == "at":
-                    a, b, c = np.polyfit(t[row - 1 : row + 2] - time, values[row - 1 : row + 2, cell], 2)
-                    time, value = (time - b / (2 * a), c - b**2 / (4 * a)) if a < 0 else (time, value)
+            read = partial(_heights, run, record, stretch, path, sign)
+            instants = [("first", stretch.first[TIME_INDEX], stretch.first[None])]
+            for window in range(len(stretch.windows)):
+                time, row = highest(stretch, window, 10 * run._tolerance, read)
+                margin = 1e-9 * stretch.windows[window].span
+                if stretch.first[TIME_INDEX] + margin < time < stretch.last[TIME_INDEX] - margin:
+                    instants.append(("at", time, row))
+            for kind, time, row in [*instants, ("last", stretch.last[TIME_INDEX], stretch.last[None])]:
+                values = run._read(record, stretch, path, row)[0]
+                cell = int((sign * values).argmax())
                 candidates.append(
-                    (Quantity(kind, number, (names[cell],), k, float(time)), float(sign * value))
+                    (Quantity(kind, number, (names[cell],), k, float(time)), float(values[cell]))
                 )
         found += [candidates[0], candidates[-1], max(candidates, key=lambda pair: sign * pair[1])]
     return found
+
+
+def _heights(
+    run: Run, record: PhaseRecord, stretch: Stretch, path: str, sign: int, rows: np.ndarray
+) -> np.ndarray:
+    return (sign * run._read(record, stretch, path, rows)).max(axis=1)
 
 
 def _numbered(run: Run) -> list[tuple[int, PhaseRecord]]:
@@ -84,7 +93,11 @@ class _SymbolicRun:
         return _SymbolicRun(self._run.phase(name, cycle), self._symbols)
 
     def final(self, path: str) -> Any:
-        value = self._run.final(path)
+        value, record = self._run.final(path), self._records[-1][1]
+        if record.stage.dynamics.table.find(path) is None and np.isnan(value).any():
+            raise ModelError(
+                f"Phase '{record.name}' has no {path}, so it has no final value. Use run.phase(name).final."
+            )
         return self._symbols.of(Quantity("last", self._records[-1][0], self._names(path)), value)
 
     def integral(self, path: str) -> Any:
@@ -116,4 +129,4 @@ class _SymbolicRun:
         return stack(list(map(self._symbols.of, quantities, self._run._at(path, times))))
 
     def _peaks(self, path: str, sign: int) -> Any:
-        return stack([self._symbols.of(*peak) for peak in peaks(self._run, path, sign)])
+        return stack([self._symbols.of(*peak) for peak in self._run._extremes(path, sign)])

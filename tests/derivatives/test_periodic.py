@@ -99,3 +99,76 @@ def test_a_drift_that_ends_at_a_limit_has_one():
     )
     assert run.final("tank.level") == pytest.approx(1.99)
     assert run.gradient("tank.level", ["tank.top"]).item() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "rate, start, duration, end",
+    [
+        (lambda x: x - x**3, 0.3, 1, 1),
+        (lambda x: x - x**3, 0.45, 0.1, 1),
+        (lambda x: x - x**3, -0.01, 1e-3, -1),
+        (ca.sin, 1.7, 0.01, np.pi),  # Newton's first step ends beside 3 pi
+    ],
+)
+def test_of_several_periodic_states_it_is_the_one_that_repetition_reaches(rate, start, duration, end):
+    system = part(lambda a: {"law": der(a.x) - rate(a.x)}, x=Variable())
+    run = Schedule([Phase("p", system, duration)]).periodic(initial={"a.x": start})
+    assert run.final("a.x") == pytest.approx(end, rel=1e-6)
+
+
+def test_an_unstable_focus_is_left_for_the_state_beyond_it():
+    def equations(a):  # spirals out from the origin, and comes to rest on the unit circle
+        growth = 1 - a.x**2 - a.y**2
+        return {"laws": [der(a.x) - growth * (a.x - a.y), der(a.y) - growth * (a.y + a.x)]}
+
+    system = part(equations, x=Variable(), y=Variable())
+    run = Schedule([Phase("p", system, 0.5)]).periodic(initial={"a.x": 0.01, "a.y": 0})
+    angle = np.log(100)
+    assert [run.final("a.x"), run.final("a.y")] == pytest.approx([np.cos(angle), np.sin(angle)], abs=1e-5)
+
+
+def test_the_gradient_with_a_conserved_total_and_a_slow_mode():
+    system = System(a=ThermalMass(C=1), b=ThermalMass(C=3), wall=Conductor(G=1e-3))
+    system.connect("a.port", "wall.a")
+    system.connect("b.port", "wall.b")
+    run = Schedule([Phase("p", system, 1)]).periodic(initial={"a.T": 400, "b.T": 300})
+    gradient = run.gradient("a.T", ["a.C", "b.C", "a.T", "wall.G"]) * [1, 3, 400, 1e-3]  # all in kelvin
+    assert list(gradient) == pytest.approx([300 / 16, -300 / 16, 100, 0], rel=1e-6, abs=1e-6)
+
+
+def test_the_gradient_with_a_linear_total_and_a_nonlinear_flow():
+    def equations(a):
+        flow = 1e-3 * (a.x**4 - a.y**4)
+        return {"laws": [der(a.x) + flow, a.C * der(a.y) - flow]}
+
+    system = part(equations, x=Variable(), y=Variable(), C=Variable(default=3))
+    run = Schedule([Phase("p", system, 1)]).periodic(initial={"a.x": 2, "a.y": 1})
+    assert list(run.gradient("a.x", ["a.C", "a.y"])) == pytest.approx([-1 / 16, 0.75], rel=1e-6)
+
+
+def swing():
+    """Moves x y from one store to another and back."""
+    system = part(
+        lambda a: {"laws": [der(a.x * a.y) + a.flow, der(a.z) - a.flow, a.y - 2, a.level - 3 * a.z]},
+        **{name: Variable() for name in ("x", "y", "z", "level")},
+        flow=Variable(default=1),
+    )
+    phases = [Phase("out", system, 1), Phase("back", system, 1, values={"a.flow": -1})]
+    return Schedule(phases, initial={"a.x": 5, "a.level": 3})
+
+
+def test_a_conserved_total_has_a_gradient_by_whatever_initial_named():
+    assert swing().periodic().gradient("a.z", ["a.level"]).item() == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize("path", ["back.duration", "out.a.flow"])
+def test_there_is_no_gradient_by_what_would_make_the_cycle_drift(path):
+    run = swing().periodic()
+    with pytest.raises(SolveError, match=f"no derivative by {path}.*drift"):
+        run.gradient("a.z", [path])
+
+
+def test_a_drift_is_told_in_paths():
+    system = part(lambda a: {"law": der(a.x + 2 * a.y) - 1, "y": a.y - a.x}, x=Variable(), y=Variable())
+    with pytest.raises(SolveError, match=r"no periodic state: a\.[xy][^#(]* in every cycle"):
+        Schedule([Phase("p", system, 1)]).periodic(initial={"a.x": 1})

@@ -1,12 +1,14 @@
 """Whatever a user gives is converted, or refused by name."""
 
+import copy
+
 import casadi as ca
 import numpy as np
 import pint
 import pytest
 from examples import cooling, heat_pump, part
 
-from acausal import Component, Fluid, ModelError, System, Variable
+from acausal import Component, Fluid, ModelError, System, Variable, der
 from acausal.units import to_si
 from components import Compressor, ConcreteStore, Heater, HeatExchanger, ThermalMass
 
@@ -153,3 +155,65 @@ def test_a_vector_takes_one_value_or_one_for_each_element():
     assert system.solve({"a.v": [1, 2, 4]})["a.y"] == 7
     with pytest.raises(ModelError, match="one value or 3"):
         system.solve({"a.v": [1, 2]})
+
+
+@pytest.mark.parametrize("start", [10, 10.0, "10", "1 h", np.timedelta64(1, "h")])
+def test_a_start_that_is_no_date_is_refused(start):
+    with pytest.raises(ModelError, match="date at t = 0"):
+        cooling().simulate(1, initial="steady", start=start)
+
+
+def test_a_copy_of_a_system_is_independent():
+    system = cooling()
+    system.solve()
+    twin = copy.copy(system)
+    twin.fix({"ambient.T": 1})
+    twin.define("more", 2)
+    assert (system.solve()["body.T"], twin.solve()["body.T"]) == (280, 1)
+    assert "more" in twin.solve() and "more" not in system.solve()
+
+
+@pytest.mark.parametrize("kind, x, slope", [("bspline", 1.5, 3), ("linear", 1 + 1.25 / 3, 3)])
+def test_a_table_serves_in_equations_and_definitions(kind, x, slope):
+    square = ca.interpolant("square", kind, [range(-1, 5)], [k**2 for k in range(-1, 5)])
+    system = part(lambda a: {"map": a.k - square(a.x)}, x=Variable(), k=Variable(default=2.25))
+    system.define("again", square(system["a.x"]))
+    result = system.solve()
+    assert result["a.x"] == pytest.approx(x)
+    assert result.gradient(lambda r: [r["a.x"], r["again"]], ["a.k"]).to_numpy()[0] == pytest.approx(
+        [1 / slope, 1]
+    )
+
+    system = part(lambda a: {"map": der(square(a.x)) - a.k}, x=Variable(), k=Variable(default=1))
+    run = system.simulate(1, initial={"a.x": x})
+    assert float(square(run.final("a.x"))) == pytest.approx(3.25)
+
+
+def test_a_table_of_two_variables_serves_in_a_run():
+    grid = np.arange(5.0)
+    product = ca.interpolant("product", "bspline", [grid, grid], np.outer(grid, grid).ravel())
+    system = part(
+        lambda a: {"map": der(a.x) + product(ca.vertcat(a.x, a.k))}, x=Variable(), k=Variable(default=2)
+    )
+    run = system.simulate(1, initial={"a.x": 3})
+    assert run.final("a.x") == pytest.approx(3 * np.exp(-2))
+    assert run.gradient("a.x", ["a.k"]).item() == pytest.approx(-3 * np.exp(-2))
+
+
+def test_residuals_may_come_in_an_array():
+    assert part(lambda a: {"law": np.array([a.x - 1])}, x=Variable()).solve()["a.x"] == 1
+
+
+def test_an_assignment_to_a_variable_is_refused():
+    def equations(a):
+        a.k[0] = 5
+        return {"law": a.x - a.k}
+
+    with pytest.raises(ModelError, match="assigns to an element of a.k"):
+        part(equations, x=Variable(size=2), k=Variable(size=2, default=1)).solve()
+
+
+def test_only_what_has_its_own_der_can_start_steady():
+    system = part(lambda a: {"laws": [der(a.x * a.y) + a.x, der(a.y) + a.y - 1]}, x=Variable(), y=Variable())
+    with pytest.raises(ModelError, match="a.x is not a state.*These can: a.y\\."):
+        system.simulate(1, initial={"a.x": "steady", "a.y": 1})
