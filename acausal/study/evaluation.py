@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..errors import ModelError, SolveError
+from ..errors import ModelError, SolveError, listing
 
 Output = str | Callable[[Any], Any]
 
@@ -26,8 +27,22 @@ def require_study(study: Any, inputs: Sequence[str], outputs: Sequence[Output]) 
                 f"{path} is fixed to a vector or a series. Fix it to one number, or to an expression of one."
             )
     for output in outputs:
+        if not isinstance(output, str) and not callable(output):
+            raise ModelError(
+                f'An output is a path, such as "pump.power", or a function of the result, not {output!r}. '
+                "Give an expression a path with system.define."
+            )
         if not callable(output):
             study._declared(output)
+
+
+def require_options(options: Mapping[str, Any], solve: Callable[..., Any], taken: Sequence[str] = ()) -> None:
+    """`options` are for a method that solves, except for those of its keywords that are `taken`."""
+    known = [name for name in inspect.signature(solve).parameters if name not in taken]
+    if unknown := [name for name in options if name not in known]:
+        raise ModelError(
+            f"{unknown[0]}= is no option here. Those that go to {solve.__qualname__} are {listing(known)}."
+        )
 
 
 class Point:
@@ -70,6 +85,7 @@ def evaluator(
 ) -> Evaluator:
     """`options` go to the study's solve, and may have `values` for other fixed variables."""
     require_study(study, inputs, outputs)
+    require_options(options, study.periodic if hasattr(study, "phases") else study.solve)
     options = dict(options)
     values = dict(options.pop("values", None) or {})
     return Evaluator(lambda changed: study._evaluate(values | changed, **options), inputs, outputs)

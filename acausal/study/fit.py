@@ -15,7 +15,7 @@ from ..errors import AcausalError, ModelError, SolveError, listing
 from ..model.values import Samples, fixed_value, number
 from ..model.variables import Variable
 from ..units import to_si
-from .evaluation import Evaluator
+from .evaluation import Evaluator, require_options
 from .optimize import bounds_of
 
 _ALIKE = 1e-4  # a combination of parameters with less effect than this, beside each one's own, has none
@@ -43,7 +43,7 @@ def fit(
     measured: Any,
     *,
     over: Mapping[str, tuple[Any, Any]],
-    sigma: Mapping[str, Any] | None = None,
+    sigma: Any = None,
     values: Mapping[str, Any] | None = None,
     initial: Any = None,
     **options: Any,
@@ -52,11 +52,14 @@ def fit(
 
     `measured` has a Series, or `(series, unit)`, for each path, or is a DataFrame in SI; NaN is a gap.
     `over` has (lowest, highest) for fixed variables, and for paths of `initial`; all start at their
-    present values. `sigma` has each series' standard error, and is needed if their units differ;
-    without it, the errors come from the scatter. `options` go to `simulate`.
+    present values. `sigma` has each series' standard error, or one for all, and is needed if their
+    units differ; without it, the errors come from the scatter. `options` go to `simulate`.
     """
     import pandas as pd
 
+    require_options(options, model.simulate, ("duration", "times"))
+    if not hasattr(measured, "items"):
+        raise ModelError('The measurements are a DataFrame, or a dict of Series by path: {"body.T": series}.')
     data = {
         path: _measurement(model, path, series, options.get("start")) for path, series in measured.items()
     }
@@ -96,7 +99,7 @@ def fit(
         )
     start = np.clip(start, lower, upper)
     size = np.where(start != 0, np.abs(start), np.minimum(upper - lower, 1.0))
-    evaluate(start)
+    first = evaluate(start)
 
     def residuals(u: np.ndarray) -> np.ndarray:
         try:
@@ -104,27 +107,29 @@ def fit(
         except AcausalError:
             return np.full(count, np.nan)  # the trust region shrinks
 
-    bounds = lower / size, upper / size
-    found = scipy.optimize.least_squares(
-        residuals,
-        start / size,
-        lambda u: evaluate(u * size).jacobian * size,
-        bounds,
-        ftol=1e-10,
-        gtol=None,
-        max_nfev=200,
-    )
-    if not found.success:
-        raise SolveError(
-            f"The fit of {listing(paths)} does not converge. Start nearer, or fit fewer parameters."
+    best = start
+    if (first.values[0] @ first.jacobian).any():  # SciPy's search cannot begin without a slope
+        found = scipy.optimize.least_squares(
+            residuals,
+            start / size,
+            lambda u: evaluate(u * size).jacobian * size,
+            (lower / size, upper / size),
+            ftol=1e-10,
+            gtol=None,
+            max_nfev=200,
         )
-    point = evaluate(found.x * size)
-    for path in np.array(paths)[found.active_mask != 0]:
-        warnings.warn(f"{path} ended on a bound, so its standard error means little.", stacklevel=2)
-    variance = 1.0 if sigma else 2 * found.cost / (count - len(paths))
-    errors, correlation = _uncertainty(point.jacobian * size, variance, paths)
+        if not found.success:
+            raise SolveError(
+                f"The fit of {listing(paths)} does not converge. Start nearer, or fit fewer parameters."
+            )
+        for path in np.array(paths)[found.active_mask != 0]:
+            warnings.warn(f"{path} ended on a bound, so its standard error means little.", stacklevel=2)
+        best = found.x * size
+    point = evaluate(best)
+    squares = point.values[0] @ point.values[0] if sigma is None else None
+    errors, correlation = _uncertainty(point.jacobian * size, squares, paths)
     return Fit(
-        dict(zip(paths, (found.x * size).tolist(), strict=True)),
+        dict(zip(paths, best.tolist(), strict=True)),
         dict(zip(paths, (errors * size).tolist(), strict=True)),
         pd.DataFrame(correlation, paths, paths),
         {path: pd.Series(point.result._at(path, t) - y, t) for path, (t, y) in data.items()},
@@ -147,27 +152,33 @@ def _measurement(model: Any, path: str, series: Any, start: Any) -> tuple[np.nda
     return samples.edges(start)[:-1], samples.values
 
 
-def _weights(model: Any, paths: list[str], sigma: Mapping[str, Any] | None) -> dict[str, float]:
+def _weights(model: Any, paths: list[str], sigma: Any) -> dict[str, float]:
     units = {path: model._declared(path).variable.unit for path in paths}
-    if not sigma and len(set(units.values())) == 1:
-        return dict.fromkeys(paths, 1.0)
-    if not sigma or set(sigma) != set(paths):
+    if not hasattr(sigma, "keys") and len(set(units.values())) == 1:
+        sigma = dict.fromkeys(paths, 1.0 if sigma is None else sigma)
+    if not hasattr(sigma, "keys") or set(sigma.keys()) != set(paths):
         raise ModelError(f"To weigh the series against each other, give sigma= for each of {listing(paths)}.")
     errors = {
         p: to_si(sigma[p], "delta_degC" if units[p] == "K" else units[p], f"sigma of {p}") for p in paths
     }
-    if min(errors.values()) <= 0:
-        raise ModelError("Every sigma must be above zero.")
+    if not all(isinstance(error, float) and error > 0 for error in errors.values()):
+        raise ModelError("Every sigma must be one number above zero.")
     return {path: 1 / error for path, error in errors.items()}
 
 
-def _uncertainty(jacobian: np.ndarray, variance: float, paths: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    """Standard errors and correlations, with a warning for parameters that the data cannot tell apart."""
+def _uncertainty(
+    jacobian: np.ndarray, squares: float | None, paths: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Standard errors and correlations, with a warning for parameters that the data cannot tell apart.
+
+    `squares` is the sum of squared residuals, if the errors are to come from the scatter.
+    """
     effect = np.linalg.norm(jacobian, axis=0)
     idle = effect <= 1e-9 * effect.max()
     effect[idle] = 1.0
     _, singular, directions = np.linalg.svd(jacobian * ~idle / effect, full_matrices=False)
     seen = singular > _ALIKE
+    variance = 1.0 if squares is None else squares / (len(jacobian) - seen.sum())
     unseen = (np.abs(directions[~seen]) > 1e-2).any(axis=0)
     covariance = directions[seen].T / singular[seen] ** 2 @ directions[seen]
     spread = np.where(unseen, np.nan, np.sqrt(covariance.diagonal()))

@@ -10,7 +10,7 @@ import casadi as ca
 import numpy as np
 
 from ..derivatives.parameters import paths_of
-from ..errors import AcausalError
+from ..errors import AcausalError, ModelError, listing
 from .evaluation import evaluator, name_of
 
 
@@ -106,7 +106,9 @@ class _Jacobian(ca.Callback):
 def as_function(study: Any, inputs: Iterable[str], outputs: Any, options: Mapping[str, Any]) -> ca.Function:
     """Where the model fails, the function warns and returns NaN, from which an optimiser can step back."""
     paths = paths_of(inputs)
-    listed = [outputs] if isinstance(outputs, str) or callable(outputs) else outputs
+    if twice := [path for path in paths if paths.count(path) > 1]:
+        raise ModelError(f"The inputs name {listing(twice)} twice. Name each once.")
+    listed = [outputs] if isinstance(outputs, str | ca.SX) or callable(outputs) else outputs
     pairs = (
         list(listed.items())
         if isinstance(listed, Mapping)

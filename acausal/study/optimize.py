@@ -6,7 +6,7 @@ import contextlib
 import io
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -64,6 +64,8 @@ def optimize(
         raise ModelError("Give either maximize= or minimize=: a path, or a function of the result.")
     if not isinstance(over, Mapping) or not over:
         raise ModelError('over needs the bounds of at least one fixed variable: {"pump.pr": (2, 10)}.')
+    if not isinstance(subject_to, Mapping | None):
+        raise ModelError('subject_to takes a dict by path or function: {"pump.outlet.T": (None, 420)}.')
     require_study(study, list(over), [objective, *(subject_to or {})])
     lower, upper = np.array([bounds_of(study, path, pair) for path, pair in over.items()]).T
     limits = [limit for output, pair in (subject_to or {}).items() for limit in _limits(study, output, pair)]
@@ -135,6 +137,39 @@ class _Search:
         self.interruption: BaseException | None = None
 
     def run(self, start: np.ndarray, noise: float) -> Optimum:
+        """A slope of zero at the start is no sign of an optimum, so a variable that stays there is probed."""
+        best = self._descend(start, noise)
+        for _ in range(len(start) + 1):
+            x = np.array(list(best.values.values()))
+            if (better := self._better_beside(x, np.abs(x - start) < 2e-3 * self.width, noise)) is None:
+                return replace(best, solves=self.evaluate.count)
+            best = self._descend(better, noise)
+        raise self._failed("Stalled", x, [])
+
+    def _better_beside(self, x: np.ndarray, still: np.ndarray, noise: float) -> np.ndarray | None:
+        """A point near `x` with a better objective, and no further beyond any limit."""
+        here, directions = self.evaluate(x), list(np.eye(len(x))[still])
+        if len(directions) > 1:  # A saddle may be level along every axis.
+            directions += [still * 1.0, still * (-1.0) ** np.cumsum(still)]
+        for step in (sign * 1e-2 * direction * self.width for direction in directions for sign in (1, -1)):
+            beside = np.clip(x + step, self.lower, self.upper)
+            if np.abs((beside - x) / self.width).max() < 5e-3:
+                continue
+            try:
+                point = self._point(beside)
+            except SolveError:
+                continue
+            gain = (here.values[0][0] - point.values[0][0]) / self.scale[0]
+            if gain > max(1e-8, 100 * noise) and (self._excess(point) <= self._excess(here)).all():
+                return beside
+        return None
+
+    def _excess(self, point: Point) -> np.ndarray:
+        """How far a point is beyond each limit."""
+        pairs = zip(self.limits, point.values[1:], strict=True)
+        return np.array([np.maximum(limit.lower - v, v - limit.upper).max(initial=0) for limit, v in pairs])
+
+    def _descend(self, start: np.ndarray, noise: float) -> Optimum:
         x, first = self._start(start)
         self.width = np.where(
             np.isfinite(self.upper - self.lower), self.upper - self.lower, np.where(x != 0, np.abs(x), 1.0)

@@ -44,3 +44,21 @@ def test_parameters_that_the_data_cannot_tell_apart_are_named():
         cooling(), data, over=over, initial={"body.T": 310}, sigma={"body.T": "0.1 degC", "wall.Q": 1}
     )
     assert list(found.values.values()) == pytest.approx([3, 1000, 280], rel=1e-5)
+
+
+def test_one_sigma_serves_for_all():
+    data, options = {"body.T": pd.Series(curve(t, 3, 310), t)}, {"initial": {"body.T": 310}}
+    found = fit(cooling(), data, over={"wall.G": (0, 9)}, sigma=0.1, **options)
+    slopes = 30 * t / 1000 * np.exp(-3 * t / 1000)
+    assert found.errors["wall.G"] == pytest.approx(0.1 / np.linalg.norm(slopes), rel=1e-5)
+    with pytest.raises(ModelError, match="times= is no option"):
+        fit(cooling(), data, over={"wall.G": (0, 9)}, times=[1], **options)
+
+
+@pytest.mark.parametrize("others", [{}, {"ambient.T": (200, 400)}])
+def test_a_parameter_without_effect_has_an_infinite_error(others):
+    data = {"ambient.T": pd.Series([300.0, 299, 298], [0, 30, 60])}
+    with pytest.warns() as caught:
+        found = fit(cooling(), data, over={"wall.G": (0, None)} | others, initial={"body.T": 300})
+    assert [str(w.message).split(". ")[0] for w in caught] == ["The data do not depend on wall.G"]
+    assert found.errors == pytest.approx({"wall.G": np.inf} | dict.fromkeys(others, 3**-0.5))

@@ -6,7 +6,7 @@ import pytest
 import scipy.optimize
 from examples import cooling, heat_pump, heated, part
 
-from acausal import IdealGas, ModelError, Phase, Schedule, SolveError, System, Variable, optimize
+from acausal import IdealGas, ModelError, Phase, Schedule, SolveError, System, Variable, der, optimize
 from components import Compressor, Heater, Sink, Source
 
 
@@ -158,3 +158,55 @@ def test_opti_finds_the_optimum_with_it():
     opti.set_initial(bar, 2.5)
     opti.solver("ipopt", {"print_time": False}, {"print_level": 0, "sb": "yes"})
     assert opti.solve().value(bar) == pytest.approx(4, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "height, best",
+    [
+        (lambda a: a.x**2 - a.y**2, 4),
+        (lambda a: a.x**3, 8),
+        (lambda a: a.x * a.y, 4),
+        (lambda a: a.x**2 + a.y, 6),  # y moves, and x has no slope all the way
+        (lambda a: -(a.x**2) - a.y**2, 0),
+    ],
+)
+def test_a_start_without_slope_is_not_taken_for_the_optimum(height, best):
+    system = part(
+        lambda a: {"z": a.z - height(a)}, x=Variable(default=0), y=Variable(default=0), z=Variable()
+    )
+    found = optimize(system, maximize="a.z", over={"a.x": (-2, 2), "a.y": (-2, 2)})
+    assert found.objective == pytest.approx(best, abs=1e-6)
+
+
+@pytest.mark.parametrize("path, most", [("a.x", 2**0.5), ("a.wave", 1)])
+def test_a_limit_holds_between_the_samples(path, most):
+    system = part(
+        lambda a: {
+            "law": der(a.x) + a.x - a.A * ca.sin(a.time),
+            "wave": a.wave - a.A * ca.sin(20 * a.time + 1),
+        },
+        x=Variable(),
+        wave=Variable(),
+        A=Variable(default=0.5),
+    )
+    day = Schedule([Phase("p", system, (50 if path == "a.x" else 4) * np.pi)], initial={"a.x": 0})
+    best = optimize(day, maximize="a.A", over={"a.A": (0, 5)}, subject_to={path: (None, 1)})
+    assert best.values["a.A"] == pytest.approx(most, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "given, message",
+    [
+        ({"tolerance": 1e-6}, "tolerance= is no option"),
+        ({"minimize": two_stages()["work"]}, "An output is a path"),
+        ({"subject_to": [("work", 1)]}, "subject_to takes a dict"),
+    ],
+)
+def test_arguments_of_the_wrong_kind_are_explained(given, message):
+    with pytest.raises(ModelError, match=message):
+        optimize(two_stages(), **{"minimize": "work", "over": {"low.outlet.p": (2e5, 12e5)}} | given)
+
+
+def test_a_function_takes_each_input_once():
+    with pytest.raises(ModelError, match="air.T twice"):
+        two_stages().function(["air.T", "air.T"], ["work"])
