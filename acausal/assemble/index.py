@@ -152,7 +152,8 @@ class Selector:
 
 
 def _filled(numbers: np.ndarray, structure: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """The matrix with a trace in each entry that is zero only here, so that it is singular only if it must be."""
+    """The matrix with a trace in each entry that is zero only here, so that it is singular only if it
+    must be."""
     traces = 1e-12 * np.random.default_rng(0).uniform(1, 2, numbers.shape) / sizes
     return np.where(
         (numbers == 0) & (structure != 0), traces * (np.abs(numbers) @ sizes + 1e-100)[:, None], numbers

@@ -131,7 +131,7 @@ def _too_many(flat: Flat, rows: np.ndarray, number: int) -> str:
     stated = [
         label.name.rpartition(" ")[2] for label in labels if label.name.startswith("the expression fixed")
     ]
-    names = [table.name(i).split("[")[0] for i in sorted(fixed, key=lambda i: i in flat.defaults)] + stated
+    names = [table.path(i) for i in sorted(fixed, key=lambda i: i in flat.defaults)] + stated
     owners = {column.part for column in table.columns}
     parts = [label.part for label in labels if label.part in owners] + [table.columns[i].part for i in fixed]
     lines = [_count(number, "many", parts)]
@@ -154,7 +154,7 @@ def _too_few(flat: Flat, loose: np.ndarray, number: int, steady: bool) -> str:
     table = flat.table
     names = candidates(flat, loose)
     members = np.flatnonzero(np.isin(table.source, loose))
-    own = [table.columns[i].part for i in members if table.name(i).split("[")[0] in names]
+    own = [table.columns[i].part for i in members if table.path(i) in names]
     lines = [_count(number, "few", own), f"Nothing determines: {listing(names, 24)}"]
     lines += hints(flat, loose, steady)
     lines.append(
@@ -172,7 +172,7 @@ def candidates(flat: Flat, loose: np.ndarray) -> list[str]:
     at_ports = {*flat.ports, *(state.path for state in flat.states)}
     ranked, seen = [], set()
     for i in sorted(members.tolist(), key=lambda i: table.name(i).rpartition(".")[0] in at_ports):
-        path = table.name(i).split("[")[0]
+        path = table.path(i)
         owner, _, name = path.rpartition(".")
         internal = (
             name in ("h_out", "forward", "entropy_generation")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -73,6 +74,10 @@ class Table:
 
     def name(self, index: int | np.integer) -> str:
         return self.columns[index].name
+
+    def path(self, index: int | np.integer) -> str:
+        """The name without its element, and without the number that tells arguments of `der` apart."""
+        return re.sub(r"\[\d+\]$|#\d+$", "", self.name(index))
 
     def show(self, index: int, value: float) -> str:
         unit = self.columns[index].variable.unit.replace("delta_degC", "K")

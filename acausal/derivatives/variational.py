@@ -80,7 +80,8 @@ class Variational:
                     for own, share in parts
                 ]
         raise SolveError(
-            f"There is no derivative at t = {points[0, TIME_INDEX]:g} s: the equations have no finite slope there."
+            f"There is no derivative at t = {points[0, TIME_INDEX]:g} s: the equations have no finite "
+            "slope there."
         )
 
     def _step(self, entries: np.ndarray) -> Step:

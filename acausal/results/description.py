@@ -69,7 +69,7 @@ def _transient(model: Model) -> str:
     if not len(dynamics.flat.carried):
         return "no states"
     mode = dynamics.mode(np.full(len(dynamics.table), np.nan))
-    counts = Counter(dynamics.table.name(i).split("[")[0].split("#")[0] for i in mode.states)
+    counts = Counter(dynamics.table.path(i) for i in mode.states)
     states = [name if count == 1 else f"{name} ({count})" for name, count in counts.items()]
     lines = [listed({"states": states or ["none"]}), _blocks(mode.system)]
     if len(dynamics.selector.rows):

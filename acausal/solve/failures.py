@@ -106,4 +106,4 @@ def _given(flat: Flat, system: Sorted, rows: list[int]) -> list[str]:
     upstream = matching.reach(matching.dependencies(system.incidence, variable_of), rows)
     used = [*system.incidence[rows].indices, *system.incidence[upstream].indices]
     given = set(flat.fixed.tolist()) - set(flat.defaults.tolist())
-    return [system.table.name(v).split("[")[0] for v in used if v in given]
+    return [system.table.path(v) for v in used if v in given]

@@ -181,7 +181,7 @@ def _missing(dynamics: Dynamics, states: list[int]) -> ModelError:
                 if flat.equations.labels[r].name.startswith("argument of der")
             )
             inside = [v for v in incidence[[row]].indices if v != state and v in dynamics.reduced.unknown]
-        names += [table.name(v).split("[")[0] for v in inside]
+        names += [table.path(v) for v in inside]
     return ModelError(
         f"Initial values are missing for {listing(names, 12)}.\n"
         f'  Give them, or others that determine them: initial={{"{names[0]}": ...}}. To start at rest, give '
@@ -195,7 +195,7 @@ def _undefined(algebraic: Algebraic, values: np.ndarray) -> SolveError | None:
     bad = needed[~np.isfinite(algebraic.read(needed, values))]
     if len(bad):
         return IllPosed(
-            f"The initial values do not determine {listing(map(system.table.name, bad))}. Give "
+            f"The initial values do not determine {listing(map(system.table.path, bad))}. Give "
             "those directly."
         )
     return None
