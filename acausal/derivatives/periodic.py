@@ -109,8 +109,9 @@ class _Search:
 
     def totals_kept(self) -> int:
         """How many totals all steps have kept, if they all kept the same."""
-        counts = {len(totals) for totals in self.kept}
-        rows = np.vstack(self.kept) * self.cycle.sizes
+        # A first cycle may lack a state that a later phase starts, and then takes no step.
+        kept = [totals for totals in self.kept if totals.shape[1] == len(self.cycle.sizes)]
+        counts, rows = {len(totals) for totals in kept}, np.vstack(kept) * self.cycle.sizes
         if len(counts) > 1 or not len(rows):
             return 0
         rank = np.linalg.matrix_rank(rows / np.linalg.norm(rows, axis=1, keepdims=True), 1e-7)

@@ -172,3 +172,14 @@ def test_a_drift_is_told_in_paths():
     system = part(lambda a: {"law": der(a.x + 2 * a.y) - 1, "y": a.y - a.x}, x=Variable(), y=Variable())
     with pytest.raises(SolveError, match=r"no periodic state: a\.[xy][^#(]* in every cycle"):
         Schedule([Phase("p", system, 1)]).periodic(initial={"a.x": 1})
+
+
+def test_a_state_that_only_a_later_phase_starts_becomes_periodic_too():
+    late = part(
+        lambda a: {"law": der(a.x) + a.x - a.k}, lambda a: {"start": a.x}, x=Variable(), k=Variable(default=3)
+    )
+    run = Schedule([Phase("cool", cooling(), 100), Phase("late", late, 0.1)]).periodic(
+        initial={"body.T": 300}
+    )
+    assert [run.final("body.T"), run.phase("cool").final("a.x")] == pytest.approx([280, 3])
+    assert run.gradient("a.x", ["a.k"]).item() == pytest.approx(1)
