@@ -66,9 +66,12 @@ def _limited(a: Any, b: Any) -> Any:
 
 
 def _outermost(last: Any, before: Any) -> Any:
-    """An end cell has one neighbour. Its slope continues the trend, and dies away with a front's foot."""
+    """An end cell has one neighbour. Its slope continues the trend, and dies away with a front's foot.
+
+    The term in `last` keeps it from jumping where the step before changes sign.
+    """
     agreement = ca.fmax(last * before, 0)
-    return 2 * last * agreement / (agreement + before**2 + _FLAT**2)
+    return 2.1 * last * agreement / (agreement + before**2 + 0.1 * last**2 + _FLAT**2)
 
 
 _FLAT = 1e-3  # K: steps this small count as none

@@ -110,3 +110,14 @@ def test_xus_coefficient_is_the_lag_of_radial_conduction_under_a_steady_ramp():
     ]
     assert abs(errors[1]) < 1e-4
     assert errors[0] / errors[1] == pytest.approx(4, rel=0.05)
+
+
+def test_a_ragged_profile_smooths_out_within_its_extremes():
+    ragged = np.random.default_rng(3).uniform(320, 600, 12)
+    run = flow(hot_store(12), 18.5, 460, "Ammonia").simulate(
+        "5 h", initial={"store.T_solid": ragged}, tolerance=1e-7
+    )
+    assert (
+        ragged.min() - 0.01 < run["store.T_steel"].min() and run["store.T_steel"].max() < ragged.max() + 0.01
+    )
+    assert np.abs(np.diff(run.final("store.T_solid"))).sum() < 0.5 * np.abs(np.diff(ragged)).sum()
