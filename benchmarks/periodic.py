@@ -104,7 +104,7 @@ def optimum(plant):
     start = dict(zip(SETTINGS, [0.5, 3.0, 3.0], strict=True))
     ours, study = Meter(), fresh(plant)
     solve = study.periodic
-    study.periodic = lambda *values, **options: solve(*values, **options, progress=ours)
+    study.periodic = lambda values, tolerance: solve(values, tolerance=tolerance, progress=ours)
     best = optimize(
         study,
         maximize=round_trip_efficiency,

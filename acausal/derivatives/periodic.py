@@ -10,19 +10,16 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import SolveError, listing
 from ..solve.sequence import Sequencer
-from .linearisation import Linearisation, Quantity
-from .parameters import Parameter
-from .shooting import Cycle, Shooting, linearise, unknowns_after
+from .shooting import Cycle, Shooting, linearise
 
 _ROUGH = 1e-3  # accuracy of the Jacobian for Newton's method
-_NOISE = 30  # tolerances: a difference this small may be the integrator's error
+NOISE = 30  # tolerances: a difference this small may be the integrator's error
 _STORED = re.compile(r"\(a function of (.*)\)#\d+")  # the name of an expression under a der
 _TRIES = 120
 _REPEATS = 2000
@@ -38,7 +35,7 @@ class Periodic:
     linear: bool = True  # whether the totals are linear in the unknowns
 
 
-class _Gap:
+class Gap:
     """(1 - Jacobian) in scaled unknowns, and the directions in which it is less than `zero`."""
 
     def __init__(self, matrix: np.ndarray, sizes: np.ndarray, zero: float = 1e-9) -> None:
@@ -80,7 +77,7 @@ def find(origin: Sequencer, last: Periodic | None) -> Periodic:
                 raise runaway
         if found.conserved > search.totals_kept():
             # Newton's steps keep only linear totals. Cycles keep them all.
-            found = replace(found, cycle=_repeat(shooting, first, 3 * origin.tolerance)[-1], linear=False)
+            found = replace(found, cycle=repeat(shooting, first, 3 * origin.tolerance)[-1], linear=False)
     if origin.times is not None:
         return replace(found, cycle=shooting.moved(found.cycle, found.cycle.before, origin.times))
     return found
@@ -102,9 +99,9 @@ class _Search:
             raise _none(self.cycle, self.cycle.residual, f"does not settle in {self.shooting.count} cycles")
         # Broyden's updates serve the search, but are no evidence of stability or of a conserved total.
         cycle, matrix = self.cycle, self._jacobian(renew=not self.fresh)
-        if len(_Gap(matrix, cycle.sizes, 10 * _ROUGH).totals):
+        if len(Gap(matrix, cycle.sizes, 10 * _ROUGH).totals):
             matrix = linearise(cycle, [], [], 10 * self.tolerance)[0][1]
-        conserved = len(_Gap(matrix, cycle.sizes, _NOISE * self.tolerance).totals)
+        conserved = len(Gap(matrix, cycle.sizes, NOISE * self.tolerance).totals)
         return Periodic(cycle, matrix, conserved, self.shooting.origin)
 
     def totals_kept(self) -> int:
@@ -124,8 +121,8 @@ class _Search:
 
     def _step(self) -> bool:
         """Come closer. True when there."""
-        cycle, matrix, noise = self.cycle, self._jacobian(), _NOISE * self.tolerance
-        gap = _Gap(matrix, cycle.sizes)
+        cycle, matrix, noise = self.cycle, self._jacobian(), NOISE * self.tolerance
+        gap = Gap(matrix, cycle.sizes)
         self.kept.append(gap.totals / cycle.sizes)
         if np.abs(gap.totals @ cycle.residual).max(initial=0.0) > noise:
             self.cycle, self.matrix = _follow_drift(self.shooting, cycle, gap), None
@@ -159,7 +156,7 @@ class _Search:
         self.cycle, self.matrix = self.shooting.cycle(cycle.conditions) if self.fresh else cycle, None
         return False
 
-    def _leads_there(self, gap: _Gap, step: np.ndarray) -> bool:
+    def _leads_there(self, gap: Gap, step: np.ndarray) -> bool:
         """Whether, half-way along a leap over many cycles, repetition still heads for its end."""
         cycle = self.cycle
         if np.abs(step).max() < max(5 * cycle.misfit, 10 * _ROUGH):
@@ -167,7 +164,7 @@ class _Search:
         half = self.shooting.attempt(cycle, cycle.before + step / 2 * cycle.sizes)
         return half is not None and gap.solve((half.after - half.before) / cycle.sizes) @ step > 0
 
-    def _escape(self, gap: _Gap, step: np.ndarray, growth: float) -> Cycle:
+    def _escape(self, gap: Gap, step: np.ndarray, growth: float) -> Cycle:
         """Go as many cycles ahead as the linearised map foretells well."""
         cycle, count = self.cycle, int(0.5 / np.log(growth))
         self.escapes += 1
@@ -187,7 +184,7 @@ class _Search:
             raise _none(cycle, cycle.residual, f"runs away until the plant fails ({error})") from None
 
 
-def _follow_drift(shooting: Shooting, cycle: Cycle, gap: _Gap) -> Cycle:
+def _follow_drift(shooting: Shooting, cycle: Cycle, gap: Gap) -> Cycle:
     """Leap ahead by ever more cycles while the drift stays the same, and return where it changes."""
     totals, free = gap.totals / cycle.sizes, gap.free * cycle.sizes[:, None]
     gain = totals @ (cycle.after - cycle.before)
@@ -212,7 +209,7 @@ def _follow_drift(shooting: Shooting, cycle: Cycle, gap: _Gap) -> Cycle:
         raise _none(cycle, scaled, f"drifts from cycle to cycle until the plant fails ({error})") from None
 
 
-def _repeat(shooting: Shooting, cycle: Cycle, misfit: float) -> list[Cycle]:
+def repeat(shooting: Shooting, cycle: Cycle, misfit: float) -> list[Cycle]:
     cycles = [cycle]
     while not (cycles[-1].misfit < misfit and cycles[-1].closed):
         if len(cycles) > _REPEATS:
@@ -225,7 +222,7 @@ def _real_growth(matrix: np.ndarray, tolerance: float) -> float | None:
     """The factor in each cycle of the fastest mode that grows without turning, if there is one."""
     factors = np.linalg.eigvals(matrix)
     growth = float(factors.real[factors.imag == 0].max(initial=0.0))
-    return growth if growth > 1 + max(1e-5, 10 * _NOISE * tolerance) else None
+    return growth if growth > 1 + max(1e-5, 10 * NOISE * tolerance) else None
 
 
 def _runaway(found: Periodic) -> SolveError | None:
@@ -249,81 +246,15 @@ def _most_changed(cycle: Cycle, change: np.ndarray) -> list[int]:
     return [k for k in worst if not _STORED.match(cycle.names[k])] or worst
 
 
-def _named(cycle: Cycle, change: np.ndarray) -> str:
+def named(cycle: Cycle, change: np.ndarray) -> str:
     paths = (_STORED.sub(r"\1", cycle.names[k]) for k in _most_changed(cycle, change))
     return listing((re.sub(r"\[\d+\]", "", path) for path in paths), 4) or "a switch"
 
 
 def _none(cycle: Cycle, change: np.ndarray, how: str) -> SolveError:
     error = SolveError(
-        f"The schedule has no periodic state: {_named(cycle, change)} {how}.\n"
+        f"The schedule has no periodic state: {named(cycle, change)} {how}.\n"
         "  Balance what the phases put in and take out: add a loss, or end a phase on a condition."
     )
     error.run = cycle.records
     return error
-
-
-def gradient(
-    periodic: Periodic, parameters: Sequence[Parameter], quantities: Sequence[Quantity], accuracy: float
-) -> np.ndarray:
-    """The derivatives of some quantities of the periodic cycle, with the shift of that cycle itself."""
-    cycle, sizes = periodic.cycle, periodic.cycle.sizes[:, None]
-    (by_parameters, matrix), (direct, by_start) = linearise(cycle, parameters, quantities, accuracy)
-    gap, totals = _Gap(matrix, cycle.sizes, 10 * accuracy if periodic.conserved else 0.0), None
-    if periodic.conserved:
-        _require_balance(cycle, parameters, gap, by_parameters / sizes, accuracy)
-        totals = _shift_of_totals(periodic, gap, parameters, accuracy)
-    return direct + by_start @ (sizes * gap.solve(by_parameters / sizes, totals))
-
-
-def _require_balance(
-    cycle: Cycle, parameters: Sequence[Parameter], gap: _Gap, changes: np.ndarray, accuracy: float
-) -> None:
-    """`changes` has a column for what each parameter does to the scaled unknowns in one cycle."""
-    for parameter, change in zip(parameters, changes.T, strict=True):
-        change = change * parameter.size(cycle.records)
-        drift = gap.totals.T @ (gap.totals @ change)
-        if np.abs(drift).max() > 10 * accuracy * (1 + np.abs(change).max()):
-            raise SolveError(
-                f"There is no derivative by {parameter.path}: any change of it alone upsets a total that "
-                f"the cycle conserves, so that {_named(cycle, drift)} would drift. End a phase on a "
-                "condition that restores the balance."
-            )
-
-
-def _shift_of_totals(
-    periodic: Periodic, gap: _Gap, parameters: Sequence[Parameter], accuracy: float
-) -> np.ndarray:
-    """W dy, for the totals' weights W and the periodic unknowns y, followed from the initial values.
-
-    A linear total is the same at y as after the first cycle, at y1, so W dy = W dy1 + dW (y1 - y).
-    A cycle F conserves it from any start x, so W dF(x) = dW (x - F(x)), and the last term is a central
-    difference of that. Other totals are followed through every cycle.
-    """
-    cycle, sizes = periodic.cycle, periodic.cycle.sizes
-    shooting, walk = Shooting(replace(periodic.origin, progress=None)), Linearisation(parameters, accuracy)
-    cycles, reweighed = [shooting.cycle()], None
-    if periodic.linear and cycles[0].names == cycle.names:
-        reweighed = _reweighed(shooting, cycle, gap, (cycles[0].after - cycle.before) / sizes, walk)
-    if reweighed is None:
-        cycles = _repeat(shooting, cycles[0], accuracy / 3)
-    walk.run([record for each in cycles for record in each.records], [])
-    moved = walk.tape.jacobian(unknowns_after(walk, cycles[-1]), walk.source)
-    return gap.totals @ (moved / sizes[:, None]) + (0.0 if reweighed is None else reweighed)
-
-
-def _reweighed(
-    shooting: Shooting, cycle: Cycle, gap: _Gap, offset: np.ndarray, walk: Linearisation
-) -> np.ndarray | float | None:
-    """dW times an offset from the periodic unknowns; None if it cannot be had this way."""
-    if np.abs(gap.totals @ offset).max() > _NOISE * walk.accuracy:
-        return None
-    if np.abs(offset).max() < walk.accuracy:
-        return 0.0
-    direction, sides = gap.solve(offset), []
-    step = min(1e-2, walk.accuracy**0.5) / np.abs(direction).max()
-    for sign in (1, -1):
-        if (beside := shooting.attempt(cycle, cycle.before + sign * step * direction * cycle.sizes)) is None:
-            return None
-        sides.append(linearise(beside, walk.parameters, [], walk.accuracy)[0][0] / cycle.sizes[:, None])
-    return gap.totals @ (sides[0] - sides[1]) / (2 * step)

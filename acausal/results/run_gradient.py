@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..assemble.table import TIME_INDEX, stack
-from ..derivatives import periodic
 from ..derivatives.linearisation import Linearisation, Quantity
 from ..derivatives.parameters import parameter
+from ..derivatives.periodic_gradient import periodic_gradient
 from ..derivatives.trajectory import highest
 from ..errors import ModelError
 from ..solve.record import PhaseRecord, Stretch
@@ -31,7 +31,7 @@ def jacobian(run: Run, outputs: Sequence[str | Callable[[Any], Any]], paths: lis
     outer = symbols.differentiate(outputs, _SymbolicRun(run, symbols))
     quantities: list[Any] = list(symbols.found)
     if whole._periodic is not None:
-        return outer @ periodic.gradient(whole._periodic, parameters, quantities, accuracy)
+        return outer @ periodic_gradient(whole._periodic, parameters, quantities, accuracy)
     walk = Linearisation(parameters, accuracy)
     found = walk.run(whole._records[: 1 + max(quantity.record for quantity in quantities)], quantities)
     return walk.tape.jacobian(walk.tape.node(len(outer), (outer, found)), walk.source)

@@ -2,45 +2,17 @@
 
 from __future__ import annotations
 
-import contextlib
-import io
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
-import casadi as ca
 import numpy as np
 
-from ..errors import AcausalError, ModelError, SolveError, listing
+from ..errors import ModelError
 from ..model.values import number
 from ..units import to_si
-from .evaluation import Evaluator, Output, Point, evaluator, name_of, require_study
-from .function import Callback
-
-
-@dataclass(frozen=True)
-class Optimum:
-    """A local optimum. `active` has each bound or constraint that holds it back, with its multiplier: how
-    the objective changes for each SI unit by which that limit is raised."""
-
-    values: dict[str, float]
-    objective: float
-    result: Any
-    active: dict[str, float]
-    solves: int
-
-    def __repr__(self) -> str:
-        lines = [f"Optimum of {self.objective:.8g} after {self.solves} solves"]
-        lines += [f"  {path} = {value:.8g}" for path, value in self.values.items()]
-        return "\n".join(lines + [f"  held by {name}, multiplier {m:.4g}" for name, m in self.active.items()])
-
-
-class _Limit(NamedTuple):
-    name: str
-    output: Output
-    lower: float
-    upper: float
+from .evaluation import Output, evaluator, name_of, require_study
+from .search import Limit, Optimum, Search
 
 
 def optimize(
@@ -79,7 +51,7 @@ def optimize(
         for path in over
     ]
     noise = options.get("tolerance", 1e-8) if hasattr(study, "phases") else 0.0
-    search = _Search(evaluate, lower, upper, limits, -1.0 if maximize is not None else 1.0)
+    search = Search(evaluate, lower, upper, limits, -1.0 if maximize is not None else 1.0)
     search.show = (sys.stderr.isatty() if progress is None else progress) and sys.stderr
     return search.run(np.clip(present, lower, upper), noise)
 
@@ -99,7 +71,7 @@ def bounds_of(study: Any, path: str, pair: Any) -> tuple[float, float]:
     return lower, upper
 
 
-def _limits(study: Any, output: Output, pair: Any) -> list[_Limit]:
+def _limits(study: Any, output: Output, pair: Any) -> list[Limit]:
     name, unit = name_of(output), None if callable(output) else study._declared(output).variable.unit
     ends = pair if isinstance(pair, tuple | list) and len(pair) == 2 else (pair, pair)
     lower, upper = (
@@ -111,7 +83,7 @@ def _limits(study: Any, output: Output, pair: Any) -> list[_Limit]:
     if lower > upper:
         raise ModelError(f"The limits on {name} are the wrong way round: {pair!r}. Give (lowest, highest).")
     if callable(output) or not hasattr(study, "phases"):
-        return [_Limit(name, output, lower, upper)]
+        return [Limit(name, output, lower, upper)]
 
     def peaks(sign: int) -> Callable[[Any], Any]:
         def at_all_times(run: Any) -> Any:
@@ -120,201 +92,5 @@ def _limits(study: Any, output: Output, pair: Any) -> list[_Limit]:
         at_all_times.__name__ = name
         return at_all_times
 
-    sides = [_Limit(name, peaks(-1), lower, np.inf), _Limit(name, peaks(1), -np.inf, upper)]
+    sides = [Limit(name, peaks(-1), lower, np.inf), Limit(name, peaks(1), -np.inf, upper)]
     return [limit for limit in sides if np.isfinite([limit.lower, limit.upper]).any()]
-
-
-class _Search:
-    """IPOPT sees each variable as a share of its range, and each output as a share of what that range
-    does to it."""
-
-    def __init__(
-        self, evaluate: Evaluator, lower: np.ndarray, upper: np.ndarray, limits: list[_Limit], sign: float
-    ) -> None:
-        self.evaluate, self.lower, self.upper, self.limits, self.sign = evaluate, lower, upper, limits, sign
-        self.show: Any = False
-        self.failure: AcausalError | None = None
-        self.interruption: BaseException | None = None
-
-    def run(self, start: np.ndarray, noise: float) -> Optimum:
-        """A slope of zero at the start is no sign of an optimum, so a variable that stays there is probed."""
-        best = self._descend(start, noise)
-        for _ in range(len(start) + 1):
-            x = np.array(list(best.values.values()))
-            if (better := self._better_beside(x, np.abs(x - start) < 2e-3 * self.width, noise)) is None:
-                return replace(best, solves=self.evaluate.count)
-            best = self._descend(better, noise)
-        raise self._failed("Stalled", x, [])
-
-    def _better_beside(self, x: np.ndarray, still: np.ndarray, noise: float) -> np.ndarray | None:
-        """A point near `x` with a better objective, and no further beyond any limit."""
-        here, directions = self.evaluate(x), list(np.eye(len(x))[still])
-        if len(directions) > 1:  # A saddle may be level along every axis.
-            directions += [still * 1.0, still * (-1.0) ** np.cumsum(still)]
-        for step in (sign * 1e-2 * direction * self.width for direction in directions for sign in (1, -1)):
-            beside = np.clip(x + step, self.lower, self.upper)
-            if np.abs((beside - x) / self.width).max() < 5e-3:
-                continue
-            try:
-                point = self._point(beside)
-            except SolveError:
-                continue
-            gain = (here.values[0][0] - point.values[0][0]) / self.scale[0]
-            if gain > max(1e-8, 100 * noise) and (self._excess(point) <= self._excess(here)).all():
-                return beside
-        return None
-
-    def _excess(self, point: Point) -> np.ndarray:
-        """How far a point is beyond each limit."""
-        pairs = zip(self.limits, point.values[1:], strict=True)
-        return np.array([np.maximum(limit.lower - v, v - limit.upper).max(initial=0) for limit, v in pairs])
-
-    def _descend(self, start: np.ndarray, noise: float) -> Optimum:
-        x, first = self._start(start)
-        self.width = np.where(
-            np.isfinite(self.upper - self.lower), self.upper - self.lower, np.where(x != 0, np.abs(x), 1.0)
-        )
-        self.origin, values = x, np.concatenate(first.values)
-        if len(first.values[0]) != 1:
-            raise ModelError(
-                f"The objective {name_of(self.evaluate.outputs[0])} has {len(first.values[0])} values. It "
-                "must have one."
-            )
-        scale = np.maximum(np.abs(first.jacobian * self.width).max(axis=1), 1e-2 * np.abs(values))
-        scale[0] = max(scale[0], abs(values[0]) * bool(noise))  # a run's error is a share of its values
-        self.scale = np.where(scale > 0, scale, 1.0) * np.append(self.sign, np.ones(len(values) - 1))
-        owners = [limit for limit, value in zip(self.limits, first.values[1:], strict=True) for _ in value]
-        low, high = (np.array([getattr(limit, side) for limit in owners]) for side in ("lower", "upper"))
-        size = len(values)
-        model = Callback(
-            "model",
-            {"x": len(x)},
-            {"outputs": size},
-            lambda u: [self._guarded(u, lambda point: np.concatenate(point.values) / self.scale, size)],
-            lambda u: self._guarded(
-                u, lambda point: point.jacobian * self.width / self.scale[:, None], (size, len(u))
-            ),
-        )
-        u = ca.MX.sym("u", len(x))
-        outputs = model(u)
-        tolerance = max(1e-9, 0.1 * noise**0.5)  # the objective's noise hides a slope smaller than its root
-        settings = {
-            "hessian_approximation": "limited-memory",
-            "limited_memory_max_history": 30,
-            "nlp_scaling_method": "none",
-            "tol": tolerance,
-            "acceptable_tol": max(1e-6, 5 * tolerance),
-            "acceptable_iter": 2 if noise else 8,
-            "acceptable_constr_viol_tol": max(1e-6, 30 * noise),
-            "constr_viol_tol": max(1e-9, 30 * noise),
-            "bound_relax_factor": 0.0,
-            "bound_push": 1e-3,
-            "bound_frac": 1e-3,
-            "accept_after_max_steps": 2 if noise else -1,  # near the end, slopes are surer than values
-            "max_iter": 80 if noise else 300,
-            "print_level": 0,
-            "sb": "yes",
-        }
-        problem = {"x": u, "f": outputs[0], "g": outputs[1:, 0] if size > 1 else ca.MX(0, 1)}
-        solver = ca.nlpsol(
-            "search",
-            "ipopt",
-            problem,
-            {"ipopt": settings, "print_time": False, "show_eval_warnings": False, "calc_lam_p": False},
-        )
-        with contextlib.redirect_stderr(io.StringIO()), contextlib.redirect_stdout(io.StringIO()):
-            found = solver(
-                x0=0,
-                lbx=(self.lower - x) / self.width,
-                ubx=(self.upper - x) / self.width,
-                lbg=low / self.scale[1:],
-                ubg=high / self.scale[1:],
-            )
-        if self.interruption is not None:
-            raise self.interruption
-        x, status = self._unscaled(found["x"].full().ravel()), solver.stats()["return_status"]
-        constraints = found["g"].full().ravel()
-        if status not in ("Solve_Succeeded", "Solved_To_Acceptable_Level"):
-            excess = np.maximum(low / self.scale[1:] - constraints, constraints - high / self.scale[1:])
-            raise self._failed(
-                status, x, [limit.name for limit, e in zip(owners, excess, strict=True) if e > 1e-6]
-            )
-
-        point = self.evaluate(x)
-        active: dict[str, float] = {}
-        names = self.evaluate.inputs + [limit.name for limit in owners]
-        multipliers = np.concatenate([found["lam_x"].full().ravel(), found["lam_g"].full().ravel()])
-        units, reached = np.append(self.width, self.scale[1:]), np.concatenate([x, *point.values[1:]])
-        room = np.minimum(reached - np.append(self.lower, low), np.append(self.upper, high) - reached) / units
-        for name, multiplier, unit, slack in zip(names, multipliers, units, room, strict=True):
-            if abs(multiplier) > slack and slack < 1e-3:
-                active[name] = active.get(name, 0.0) - float(multiplier * self.scale[0] / unit)
-        return Optimum(
-            dict(zip(self.evaluate.inputs, x.tolist(), strict=True)),
-            float(point.values[0][0]),
-            point.result,
-            active,
-            self.evaluate.count,
-        )
-
-    def _start(self, start: np.ndarray) -> tuple[np.ndarray, Point]:
-        """The present values, or if the model fails there, some others within the bounds."""
-        reach = np.where(start != 0, np.abs(start), 1.0)
-        low, high = (
-            np.where(np.isfinite(self.lower), self.lower, start - reach),
-            np.where(np.isfinite(self.upper), self.upper, start + reach),
-        )
-        shares = [0.5, 0.25, 0.75, 0.05, 0.95, *np.random.default_rng(0).random((6, len(start)))]
-        inside = np.clip(start, low + 1e-3 * (high - low), high - 1e-3 * (high - low))
-        for x in [inside, *(low + share * (high - low) for share in shares)]:
-            try:
-                return x, self._point(x)
-            except SolveError as error:
-                self.failure = self.failure or error
-        raise SolveError(
-            "The search cannot begin: the model fails at its present values and at every other point "
-            f"tried.\n{self.failure}"
-        )
-
-    def _point(self, x: np.ndarray) -> Point:
-        before = self.evaluate.count
-        point = self.evaluate(x)
-        if self.show and self.evaluate.count > before:
-            values = ", ".join(
-                f"{path} = {value:.6g}" for path, value in zip(self.evaluate.inputs, x, strict=True)
-            )
-            print(
-                f"{self.evaluate.count:4d}  {name_of(self.evaluate.outputs[0])} = {point.values[0][0]:.8g} "
-                f" at {values}",
-                file=self.show,
-                flush=True,
-            )
-        return point
-
-    def _unscaled(self, u: np.ndarray) -> np.ndarray:
-        return np.clip(self.origin + u * self.width, self.lower, self.upper)
-
-    def _guarded(self, u: np.ndarray, read: Callable[[Point], np.ndarray], shape: Any) -> np.ndarray:
-        """NaN makes IPOPT step back."""
-        try:
-            if self.interruption is None:
-                return read(self._point(self._unscaled(u)))
-        except AcausalError as error:
-            self.failure = error
-        except BaseException as error:  # It must not pass through IPOPT, which would swallow it.
-            self.interruption = error
-        return np.full(shape, np.nan)
-
-    def _failed(self, status: str, x: np.ndarray, violated: list[str]) -> SolveError:
-        where = ", ".join(
-            f"{path} = {value:.6g}" for path, value in zip(self.evaluate.inputs, x, strict=True)
-        )
-        if violated:
-            cause = f"it could not meet the limits on {listing(violated)}. Loosen them, or widen the bounds"
-        elif self.failure is not None:
-            cause = f"a better point lies where the model fails. Keep off this with a limit:\n{self.failure}"
-        elif status == "Diverging_Iterates":
-            cause = "the objective improves without end. Give every variable both bounds"
-        else:
-            cause = "it stalled, as at a kink or in a run's noise. Try another start or a tighter tolerance"
-        return SolveError(f"No optimum was found. The search stopped at {where}: {cause}.")
