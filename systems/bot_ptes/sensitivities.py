@@ -11,7 +11,7 @@ from components import AirCoil
 
 from ..report import Figure, Job, Report
 from .bottoming import FAN_RANGE, area_note, bottoming, sized_coil
-from .modes import AMBIENT, air_coil, charging, discharging, hot_store
+from .modes import AMBIENT, STORE, air_coil, charging, discharging, hot_store
 from .storage import SETTINGS, cycle, periodic, round_trip_efficiency, storage
 
 
@@ -29,8 +29,10 @@ def report(job: Job, cells: int = 25, vary: Any = ("utilisation", "coil.area", "
     schedule, engine, rows = storage(cells), bottoming(air_coil(area, velocity), cells), []
     for path, value in [(varied, point) for varied in paths for point in points[varied]]:
         values = job.values | {path: value}
+        if path == "utilisation":  # As in the thesis, tubes are added or taken away to keep four hours.
+            values = {"store.tubes": STORE["tubes"] * 0.2 / value} | values
         # The store cannot be emptied below nothing, or filled beyond what the compressor delivers.
-        share = values.get("utilisation", 0.2) if path == "utilisation" else 0.2
+        share = value if path == "utilisation" else 0.2
         top = 0.8 * min(1.0, value / 25e6) ** 0.4 if path == "store.inlet.p" else 0.85
         over = SETTINGS | {"full": (share + 0.12, top)}
         run = periodic(

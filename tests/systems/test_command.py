@@ -104,6 +104,15 @@ def test_the_joint_design_gains_within_its_limits(capsys):
     assert figures["steel"] <= 2.001 and figures["discharge_power"] > 8.4e6
 
 
+def test_a_smaller_store_used_more_fully_loses_efficiency(capsys, tmp_path):
+    settings = ["--set", "cells=10", "--set", "vary=utilisation"]
+    assert run(capsys, "run", "bot-ptes-sensitivities", *settings, "--out", str(tmp_path))[0] == 0
+    table = pd.read_csv(tmp_path / "bot-ptes-sensitivities-sensitivities.csv")
+    assert list(table["round_trip_efficiency"]) == pytest.approx(
+        [0.535, 0.504, 0.462], abs=0.005
+    )  # a separate program
+
+
 def test_a_users_module_that_hides_ours_is_named(tmp_path):
     (tmp_path / "components.py").write_text("")
     root = Path(command.__file__).parent.parent
