@@ -18,7 +18,7 @@ def test_states_pass_by_path_and_the_instant_between_appears_twice():
     assert run.phase("cool", 0).final("body.T") == pytest.approx(280 + 20 / np.e)
     assert run.phase("heat").final("body.T") == pytest.approx(300 + 20 / np.e)
     assert list(run.phase("heat", 1).t) == [700, 900]
-    assert list(run.to_frame()["phase"][:4]) == ["heat", "heat", "heat", "cool"]
+    assert list(run.to_frame()["phase"].iloc[:4]) == ["heat", "heat", "heat", "cool"]
 
 
 def test_a_path_that_a_phase_lacks_reads_nan_and_cannot_be_integrated():
