@@ -6,7 +6,7 @@ import ast
 import difflib
 import importlib
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -62,14 +62,14 @@ PLANTS = {
 }
 
 
-def plant(name: str, among: Mapping[str, Plant] = PLANTS) -> Plant:
-    if name not in among:
-        close = difflib.get_close_matches(name, among, 1)
+def plant(name: str) -> Plant:
+    if name not in PLANTS:
+        close = difflib.get_close_matches(name, PLANTS, 1)
         raise ModelError(
             f"There is no plant {name!r}. "
             + (f"Did you mean {close[0]!r}?" if close else "See `acausal list`.")
         )
-    return among[name]
+    return PLANTS[name]
 
 
 def _argument(name: str, value: Any, default: Any) -> Any:

@@ -82,11 +82,10 @@ def _run(arguments: argparse.Namespace) -> int:
         if not equals:
             raise ModelError(f'--set takes PATH=VALUE, such as --set "store.length=120 m", not {setting!r}.')
         values[path.strip()] = value.strip()
-    if arguments.optimize and not plant(name).optimizes:
+    if not plant(name).optimizes and arguments.optimize:
         raise ModelError(
             f"{name} takes no --optimize. These do: {', '.join(n for n, p in PLANTS.items() if p.optimizes)}."
         )
-    plant(name)
     if arguments.out:
         arguments.out.mkdir(parents=True, exist_ok=True)
     report = _report(name, values, arguments.optimize)

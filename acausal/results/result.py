@@ -9,7 +9,8 @@ import numpy as np
 
 from ..derivatives.implicit import require_simple_root, slopes
 from ..derivatives.parameters import fixed_variables, not_fixed, paths_of
-from ..solve.steady import SLACK, Steady
+from ..solve.judge import SLACK
+from ..solve.steady import Steady
 from . import tables
 from .exergy import exergy_balance
 from .figures import Symbols, by_path

@@ -14,6 +14,7 @@ from ..derivatives.parameters import paths_of
 from ..derivatives.periodic import Periodic
 from ..errors import ModelError, listing, nearest
 from ..model.blueprint import unknown_path
+from ..solve.judge import slack_of
 from ..solve.record import PhaseRecord, Stretch
 from .figures import by_path
 from .reading import read
@@ -167,7 +168,7 @@ class Run:
         found = stretch.mode.table.find(path)
         if found is None:
             return np.tile(self._held(record, path), (len(values), 1))
-        return read(stretch.mode.algebraic, np.atleast_1d(found), values, max(1e-7, 100 * self._tolerance))
+        return read(stretch.mode.algebraic, np.atleast_1d(found), values, slack_of(self._tolerance))
 
     def _held(self, record: PhaseRecord, path: str) -> np.ndarray:
         return np.array([record.held.get(name, np.nan) for name in self._whole._names(path)])

@@ -14,6 +14,7 @@ import numpy as np
 from ..assemble.table import TIME_INDEX
 from .crossing import Crossing, first_crossing, first_suspect, locate
 from .idas import Window
+from .judge import slack_of
 from .record import Stage, Stretch
 from .sizes import Sizes
 
@@ -45,7 +46,7 @@ class _Samples(NamedTuple):
 class Advance:
     def __init__(self, stage: Stage, sizes: Sizes, times: np.ndarray | None, tolerance: float) -> None:
         self.stage, self.sizes, self.times, self.tolerance = stage, sizes, times, tolerance
-        self.slack = max(1e-7, 100 * tolerance)  # allowed in judging
+        self.slack = slack_of(tolerance)
         self.span = stage.duration  # of the next window, if there are guards to watch
         self.scales = np.empty(0)  # of the guards
         self.largest: np.ndarray | float = 0.0  # each event's guard, so far

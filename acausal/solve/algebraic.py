@@ -62,10 +62,10 @@ class Algebraic:
             self._readers[key] = Compiled(self.table, self.system.express(self.table.take(variables)))
         return self._readers[key](values)
 
-    def complete(self, values: np.ndarray) -> np.ndarray:
-        """The values with every needed unknown filled in."""
-        values = values.copy()
-        values[self.system.needed] = self.read(self.system.needed, values)
+    def complete(self, values: np.ndarray, lazy: bool = False) -> np.ndarray:
+        """The values with every needed unknown filled in; if `lazy`, those that nothing needs as well."""
+        values, variables = values.copy(), self.system.unknown if lazy else self.system.needed
+        values[variables] = self.read(variables, values)
         return values
 
     def polish(self, values: np.ndarray) -> np.ndarray:

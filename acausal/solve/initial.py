@@ -109,8 +109,7 @@ def start(
             conditions[name].value if name in conditions else 0.0
         )
     values = plan.algebraic.solve(values, estimate, lambda found: _undefined(plan.algebraic, found))
-    solved = plan.algebraic.system.unknown
-    values[solved] = plan.algebraic.read(solved, values)
+    values = plan.algebraic.complete(values, lazy=True)
     _require_agreement(plan, conditions, values, tolerance)
     return Start(plan, values, dynamics)
 

@@ -12,6 +12,13 @@ from ..assemble.table import row_of, stack
 from ..errors import IllPosed, SolveError
 from .compiled import Compiled
 
+SLACK = 1e-7  # by how much a converged solution may miss a bound or a check
+
+
+def slack_of(tolerance: float) -> float:
+    """The same for a run."""
+    return max(SLACK, 100 * tolerance)
+
 
 class Judge:
     def __init__(self, system: Sorted) -> None:
@@ -59,6 +66,11 @@ class Judge:
         lines += [self._outside(int(self.variables[k]), found[row, k]) for k in np.flatnonzero(outside[row])]
         kind = IllPosed if any(check.ill_posed for check in checks) else SolveError
         return row, kind("The solution is not physical.\n  " + "\n  ".join(lines[:5]))
+
+    def objection(self, values: np.ndarray, slack: float) -> SolveError | None:
+        """Why one vector of values is refused, if it is."""
+        verdict = self.verdict(values[None], slack)
+        return None if verdict is None else verdict[1]
 
     def show(self, variables: tuple[int, ...], values: np.ndarray) -> str:
         if not variables:

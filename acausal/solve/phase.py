@@ -90,16 +90,13 @@ class PhaseRun:
                 )
 
     def _objection(self, values: np.ndarray) -> SolveError | None:
-        verdict = self.mode.judge.verdict(values[None], self.advance.slack)
-        return None if verdict is None else verdict[1]
+        return self.mode.judge.objection(values, self.advance.slack)
 
     def _restarted(self, values: np.ndarray, near: np.ndarray) -> np.ndarray:
         """Solve for everything but the states, with no comparison held."""
         mode = self.mode
         if mode.released is not None:
-            near = mode.released.solve(values, near, lambda _: None)
-            solved = mode.released.system.unknown
-            near[solved] = mode.released.read(solved, near)
+            near = mode.released.complete(mode.released.solve(values, near, lambda _: None), lazy=True)
             values = values.copy()
             values[mode.switching.indices] = near[mode.switching.indices]
         return mode.switching.settle(values, near, self._objection)
@@ -117,8 +114,7 @@ class PhaseRun:
                 "or smooth it."
             )
         advance.span = max(1.3 * (self.now - stretch.first[TIME_INDEX]), advance.span / 2)
-        before = self.values.copy()
-        before[mode.unknown] = mode.algebraic.read(mode.unknown, before)
+        before = mode.algebraic.complete(self.values, lazy=True)
         if len(switches):
             stretch.guard = mode.guards[int(switches[0])]
             noise = 10 * advance.tolerance * advance.scales[: len(mode.flat.discretes)]

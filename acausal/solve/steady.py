@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ..assemble.flat import Flat
 from ..assemble.forms import steady_form
-from ..errors import SolveError
 from .algebraic import Algebraic
-from .judge import Judge
+from .judge import SLACK, Judge
 from .switching import Switching
-
-SLACK = 1e-7
 
 
 class Steady:
@@ -24,9 +23,5 @@ class Steady:
 
     def solve(self, values: np.ndarray) -> np.ndarray:
         values[self._rates] = 0.0
-        self._last = self.switching.settle(values, self._last, self._objection)
+        self._last = self.switching.settle(values, self._last, partial(self.judge.objection, slack=SLACK))
         return self._last
-
-    def _objection(self, values: np.ndarray) -> SolveError | None:
-        verdict = self.judge.verdict(values[None], SLACK)
-        return None if verdict is None else verdict[1]
