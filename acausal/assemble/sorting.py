@@ -11,7 +11,6 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import ModelError
-from ..symbolic import cse, is_plain
 from . import matching
 from .aliases import by_fluid, property_label
 from .flat import Check, Flat, StateRef
@@ -106,7 +105,7 @@ def sort(flat: Flat, unknown: np.ndarray, wanted: np.ndarray | None = None) -> S
         unknown,
         blocks,
         np.array([v for block in blocks for v in block.iterated], dtype=int),
-        residuals if is_plain(residuals) else cse(residuals),  # only equal calls repay the merging
+        residuals,
         residual_rows,
         expressed,
         {variable: row for row, variable in assignments},

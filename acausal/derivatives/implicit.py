@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ..errors import SolveError, listing
-from ..solve.compiled import Jacobian
+from ..solve.compiled import Compiled, Jacobian
 from ..solve.steady.algebraic import Algebraic
 
 
@@ -46,7 +46,7 @@ def slopes(
     def jacobian(key: Hashable, expression: ca.SX | np.ndarray) -> sparse.csr_array:
         def build() -> tuple[ca.SX, Jacobian]:
             whole = expression if isinstance(expression, ca.SX) else system.express(table.take(expression))
-            return whole, Jacobian(table, whole, columns)
+            return whole, Jacobian(Compiled(table, whole), columns)
 
         matrix = algebraic.cache.get((key, columns.tobytes()), build)[1].sparse(values)
         if not np.isfinite(matrix.data).all():

@@ -17,7 +17,7 @@ from scipy.sparse.linalg import splu
 
 from ..assemble.table import TIME_INDEX, stack
 from ..errors import SolveError
-from ..solve.compiled import Jacobian
+from ..solve.compiled import Compiled, Jacobian
 from ..solve.linear import Pattern
 from ..solve.transient.dynamics import Mode
 from ..solve.transient.record import Segment
@@ -54,7 +54,9 @@ class Variational:
         self.integrated, self.parameters = np.r_[:nx, nx + count : self.carried], slice(nx, nx + count)
         expressions = stack([mode.rates, system.express(table.take(integrands)), system.residuals])
         variables = np.concatenate([mode.states, parameters, system.iterated]).astype(int)
-        self.jacobian = Jacobian(table, expressions, variables) if count or nq else mode.dae.jacobian
+        self.jacobian = (
+            Jacobian(Compiled(table, expressions), variables) if count or nq else mode.dae.jacobian
+        )
         self.sampler = Sampler(
             mode, features(expressions, table.symbols[TIME_INDEX], table.take(mode.moving))
         )

@@ -204,7 +204,7 @@ def _scales(mode: Mode, guards: ca.SX, solution: np.ndarray, magnitudes: np.ndar
     if not guards.numel():
         return np.empty(0)
     found = Compiled(mode.table, ca.densify(guards))(solution)
-    slopes = abs(Jacobian(mode.table, guards, mode.moving)(solution)) @ magnitudes
+    slopes = abs(Jacobian(Compiled(mode.table, guards), mode.moving)(solution)) @ magnitudes
     scales = np.where(slopes > 0, slopes, 1e-3 * np.abs(found))
     noisy = mode.table.incidence(guards)[:, mode.moving].sum(axis=1) > 0
     return noisy * np.where(np.isfinite(scales) & (scales > 0), scales, 1e-3)

@@ -7,6 +7,8 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from ..symbolic import when
+
 
 def symbols(names: str) -> list[Any]:
     return [ca.SX.sym(name) for name in names.split()]
@@ -33,13 +35,7 @@ def sealed(formula: Callable[..., Any]) -> Callable[..., Any]:
 
 def unless(condition: Any, usual: Any, function: ca.Function, *arguments: Any) -> Any:
     """A lazy conditional: the outputs of `function` where `condition` holds, else the column `usual`."""
-    inputs = [ca.SX.sym("arguments", len(arguments)), ca.SX.sym("usual", usual.numel())]
-    rare = ca.Function("rare", inputs, [ca.vcat(function.call(ca.vertsplit(inputs[0])))])
-    choice = ca.Function.if_else("choice", rare, ca.Function("usual", inputs, [inputs[1]]))
-    outer = choice.mx_in()
-    return ca.Function("unless", outer, [choice(*outer)], {"never_inline": True})(
-        condition, ca.vcat(arguments), usual
-    )
+    return ca.if_else(condition, when(condition, function, *arguments), usual)
 
 
 def apply(function: ca.Function, *arguments: Any) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Any
 import casadi as ca
 
 from ..symbolic import cse, while_loop
+from ..symbolic.definitions import Implicit, define
 from .calls import node
 
 # The error after a Newton step is about the square of that step.
@@ -81,7 +82,9 @@ def implicit(
             ca.vertsplit(ca.densify(product)),
             {"never_inline": True},
         )
-    return node(name, inputs, values, cache=derivatives, der_options={"never_inline": True})
+    function = node(name, inputs, values, cache=derivatives, der_options={"never_inline": True})
+    roots = [z[key] if key in z else ca.SX.sym("unused") for key in values]
+    return define(function, Implicit(ca.Function("slopes", [x, ca.vcat(roots)], [J.T])))
 
 
 def solve(A: Any, b: Any) -> Any:

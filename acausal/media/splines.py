@@ -11,6 +11,8 @@ from collections.abc import Sequence
 import casadi as ca
 import numpy as np
 
+from ..symbolic.definitions import Spline, define
+
 
 def fit(patches: Sequence[np.ndarray], values: np.ndarray, degree: int) -> tuple[np.ndarray, np.ndarray]:
     """Knots and coefficients through `values`, whose first axis runs over the nodes of every patch."""
@@ -37,7 +39,7 @@ def spline(name: str, knots: Sequence[np.ndarray], coefficients: np.ndarray) -> 
     x = ca.MX.sym("x", len(knots))
     options = {"lookup_mode": ["binary"] * len(knots)}
     y = ca.bspline(x, ca.DM(flat), [t.tolist() for t in knots], degrees, coefficients.shape[-1], options)
-    return ca.Function(name, [x], [y], {"never_inline": True})
+    return define(ca.Function(name, [x], [y], {"never_inline": True}), Spline(knots, coefficients))
 
 
 def polyline(name: str, x: np.ndarray, y: np.ndarray) -> ca.Function:

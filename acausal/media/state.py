@@ -6,7 +6,7 @@ import casadi as ca
 import numpy as np
 
 from ..errors import ModelError
-from ..symbolic.native import Tiered
+from ..native import Evaluator
 from .calls import apply
 
 UNITS = {"p": "Pa", "h": "J/kg", "T": "K", "s": "J/(kg K)", "x": ""}
@@ -140,16 +140,16 @@ class EvaluatedState(State):
         together = name in _ONE_FLASH and not isinstance(first, ca.MX)
         names = tuple(key for key in _ONE_FLASH if key not in self.given) if together else (name,)
 
-        def build() -> Tiered:
+        def build() -> Evaluator:
             given = {key: ca.SX.sym(key) for key in self.given}
             state = SymbolicState(self.medium, given, self.tabulated)
             values = [ca.densify(state._read(key)) for key in names]
-            return Tiered(ca.Function(name, [ca.vcat(list(given.values()))], [ca.vcat(values)]))
+            return Evaluator(ca.Function(name, [ca.vcat(list(given.values()))], [ca.vcat(values)]))
 
-        tiered = self.medium.properties.memo((self.pair, names, self.tabulated), build)
+        evaluator = self.medium.properties.memo((self.pair, names, self.tabulated), build)
         if isinstance(first, ca.MX):
-            return tiered.function(ca.horzcat(first, second).T).T
-        found = tiered.rows(np.column_stack([np.ravel(first), np.ravel(second)])).T
+            return evaluator.function(ca.horzcat(first, second).T).T
+        found = evaluator.rows(np.column_stack([np.ravel(first), np.ravel(second)])).T
         for key, values in zip(names, found, strict=True):
             self._known[key] = values.reshape(np.shape(first)) if np.ndim(first) else float(values[0])
         return self._known[name]

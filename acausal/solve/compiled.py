@@ -1,7 +1,8 @@
 """Compiled expressions and Jacobians, evaluated on the vector of all variables' values."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from time import perf_counter
 from typing import Any
 
 import casadi as ca
@@ -9,22 +10,16 @@ import numpy as np
 from scipy import sparse
 
 from ..assemble.table import VariableTable
-from ..symbolic import jacobian
-from ..symbolic.native import Tiered
+from ..native import Evaluator
 
 _DENSE = 80  # rows or columns, up to which a Jacobian is a dense array
 
 
-class Compiled:
-    """The nonzeros of an expression, as a function of the values of a table's variables."""
+class Nonzeros:
+    """An evaluator whose arguments are the `used` variables."""
 
-    def __init__(
-        self, table: VariableTable, expression: ca.SX, merged: bool = False, whole: bool = False
-    ) -> None:
-        """`merged`: equal calls are already merged. `whole`: every variable counts as `used`."""
-        self.used = np.arange(len(table)) if whole else table.used_by(expression)
-        self.size = expression.nnz()
-        self._tiered = Tiered(ca.Function("f", [table.take(self.used)], [expression]), merged)
+    def __init__(self, evaluator: Evaluator, used: np.ndarray) -> None:
+        self.evaluator, self.used, self.size = evaluator, used, evaluator.size
         self._idle: list[tuple[np.ndarray, Any, np.ndarray]] = []  # free evaluation buffers; one thread each
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
@@ -39,9 +34,7 @@ class Compiled:
         except IndexError:
             arguments, run, result = call = (own := np.empty(len(self.used))), *self.bound_to(own)
         values.take(self.used, -1, arguments, "clip")
-        began = perf_counter()
         run()
-        self.spend(perf_counter() - began)
         result = result.copy()
         idle.append(call)
         return result
@@ -50,48 +43,38 @@ class Compiled:
         """Evaluate at each row of a matrix that has a column for each `used` variable."""
         if not self.size or not len(rows):
             return np.empty((len(rows), self.size))
-        was_compiled, results = self._tiered.is_compiled, self._tiered.rows(rows)
-        if self._tiered.is_compiled and not was_compiled:
-            self._idle = []
-        return results
-
-    @property
-    def operations(self) -> int:
-        return self._tiered.function.n_instructions()
-
-    @property
-    def is_compiled(self) -> bool:
-        return self._tiered.is_compiled
-
-    def spend(self, seconds: float) -> bool:
-        if compiled := self._tiered.spend(seconds):
-            self._idle = []
-        return compiled
+        return self.evaluator.rows(rows)
 
     def bound_to(self, arguments: np.ndarray) -> tuple[Callable[[], Any], np.ndarray]:
-        """An untimed call that reads `arguments` in place, and the array that it writes to."""
+        """A call that reads `arguments` in place, and the array that it writes to."""
         result = np.empty(self.size)
-        return self._tiered.bound(arguments, result), result
+        return self.evaluator.bound(arguments, result), result
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle": []}
 
 
-class Jacobian:
-    """The Jacobian of an expression by some variables: a dense array if small, else a sparse one."""
+class Compiled(Nonzeros):
+    """The nonzeros of an expression, as a function of the values of a table's variables."""
 
-    def __init__(
-        self,
-        table: VariableTable,
-        expression: ca.SX,
-        variables: np.ndarray,
-        merged: bool = False,
-        whole: bool = False,
-    ) -> None:
-        matrix = jacobian(expression, table.take(variables))
-        self.shape, self.small = matrix.shape, max(matrix.shape) <= _DENSE
-        self.rows, self.columns = (np.array(side, dtype=np.int32) for side in matrix.sparsity().get_triplet())
-        self.nonzeros = Compiled(table, matrix, merged, whole)
+    def __init__(self, table: VariableTable, expression: ca.SX, whole: bool = False) -> None:
+        """`whole`: every variable counts as `used`."""
+        self.expression, used = expression, np.arange(len(table)) if whole else table.used_by(expression)
+        super().__init__(Evaluator(ca.Function("f", [table.take(used)], [expression])), used)
+
+
+class Jacobian:
+    """The Jacobian of a compiled column by some variables: a dense array if small, else a sparse one."""
+
+    def __init__(self, column: Compiled, variables: np.ndarray) -> None:
+        self.shape = column.expression.numel(), len(variables)
+        self.small, own = max(self.shape) <= _DENSE, np.flatnonzero(np.isin(variables, column.used))
+        order = np.argsort(column.used)
+        inputs = order[np.searchsorted(column.used, np.take(variables, own), sorter=order)]
+        evaluator, rows, columns = column.evaluator.jacobian(inputs)
+        self.rows = np.array(column.expression.row(), np.int32)[rows]
+        self.columns = own[columns].astype(np.int32)
+        self.nonzeros = Nonzeros(evaluator, column.used)
 
     def __call__(self, values: np.ndarray) -> Any:
         return self.dense(values) if self.small else self.sparse(values)

@@ -4,5 +4,5 @@ from .calls import has_tables, is_plain, replace_calls, seal_tables
 from .collection import uncollected
 from .derivatives import jacobian, plain_jacobian
 from .graph import Graph, cse, has_nan, nonzeros_of, rewrite, with_nonzeros
-from .loops import hoisted, while_loop
+from .loops import when, while_loop
 from .skeleton import Skeleton

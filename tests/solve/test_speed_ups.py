@@ -10,7 +10,7 @@ import pytest
 from examples import heat_pump, part
 
 from acausal import Fluid, SolveError, System, Variable, sweep
-from acausal.symbolic import cse, jacobian, native
+from acausal.symbolic import cse, jacobian
 from components import HeatExchanger, Sink, Source
 
 T = "condenser.outlet.T"
@@ -154,8 +154,7 @@ def test_merging_and_differentiating_calls_agree_with_casadi():
     assert ours == pytest.approx(theirs)
 
 
-def test_a_property_keeps_its_derivative_after_a_large_batch(monkeypatch):
-    monkeypatch.setattr(native.Tiered, "spend", lambda self, _, spend=native.Tiered.spend: spend(self, 100))
+def test_a_property_keeps_its_derivative_after_a_batch():
     water, h = Fluid("Water"), ca.MX.sym("h")
     above, below = water.state(p=1e5, h=np.array([2e5 + 10, 2e5 - 10])).mu
     slope = ca.Function("slope", [h], [ca.jacobian(water.state(p=1e5, h=h).mu, h)])

@@ -21,7 +21,6 @@ from .guesses import Guesser
 from .newton import (
     Outcome,
     Problem,
-    by_differences,
     continuation,
     homotopy,
     is_root,
@@ -39,8 +38,6 @@ _ROUNDS = 8  # passes over all blocks, while a later block fails or the checks r
 _RESTARTS = 3  # start points for one block, after the first pass
 _FAILURES = 3  # passes in which a block finds no root, after which the search ends
 _ONE_PASS = 20000  # variables in a model, from which further passes take too long
-_FEW, _LONG = 12, 1000  # variables and operations, for which differences are quicker at first than a Jacobian
-_BEFORE_EXACT = 12  # solves by differences, after which the Jacobian is built
 
 
 class _Part:
@@ -50,20 +47,10 @@ class _Part:
         self.table, self.variables = system.table, system.iterated[places.start : places.stop]
         self.expression = pick(system.residuals, places)
         self.residual = Compiled(self.table, self.expression)
-        self._by_differences = _BEFORE_EXACT * (len(places) <= _FEW and self.residual.operations > _LONG)
-
-    def newton(self, problem: Problem, start: np.ndarray, iterations: int = 60) -> Outcome:
-        """Newton's method. The Jacobian of a few long equations takes far longer to build than a solve takes,
-        so it waits until differences have failed or have been used often."""
-        if self._by_differences > 0 and "jacobian" not in vars(self):
-            self._by_differences -= 1
-            if (outcome := by_differences(problem, start)).converged:
-                return outcome
-        return newton(problem, start, iterations)
 
     @cached_property
     def jacobian(self) -> Jacobian:
-        return Jacobian(self.table, self.expression, self.variables)
+        return Jacobian(self.residual, self.variables)
 
     def problem(self, values: np.ndarray) -> Problem:
         values = values.copy()
@@ -123,7 +110,7 @@ class Algebraic:
                 outcome = (
                     continuation(lambda s: self.whole.problem(values + (1 - s) * shift), near[iterated], 30)
                     if walk
-                    else self.whole.newton(problem, near[iterated], 15)
+                    else newton(problem, near[iterated], 15)
                 )
                 values[iterated] = outcome.x
                 found = outcome.converged and not outcome.singular and is_root(problem, outcome.x)
@@ -183,7 +170,7 @@ class Algebraic:
         for block, part, (inputs, reader) in zip(self.system.blocks, self._parts, self._inputs, strict=True):
             values[inputs] = reader(values)
             problem = part.problem(values)
-            outcome = self._block(block, part, problem, values, near, starts)
+            outcome = self._block(block, problem, values, near, starts)
             null = _nonisolated(problem, outcome.x) if outcome.converged and outcome.singular else None
             if null is not None or not outcome.converged:
                 guesses = (self.guesser.start(block, values, k) for k in range(_RESTARTS))
@@ -204,14 +191,13 @@ class Algebraic:
     def _block(
         self,
         block: Block,
-        part: _Part,
         problem: Problem,
         values: np.ndarray,
         near: np.ndarray | None,
         starts: range,
     ) -> Outcome:
         if near is not None and not np.isnan(near[block.iterated]).any():
-            outcome = part.newton(problem, np.clip(near[block.iterated], problem.lower, problem.upper))
+            outcome = newton(problem, np.clip(near[block.iterated], problem.lower, problem.upper))
             if outcome.converged and is_root(problem, outcome.x):
                 return outcome
         elif near is not None and np.isfinite(near[np.isnan(values)]).any():
@@ -228,7 +214,7 @@ class Algebraic:
             start = self.guesser.start(block, values, number)
             if starts[0] and not k:  # Newton's method may leap to a refused root again.
                 start = next((x for x in bracketed(problem, start) if np.isfinite(x).all()), start)
-            for method in (part.newton, levenberg_marquardt, homotopy)[: 2 if number else 3]:
+            for method in (newton, levenberg_marquardt, homotopy)[: 2 if number else 3]:
                 outcome = method(problem, start)
                 outcomes.append(outcome._replace(converged=outcome.converged and is_root(problem, outcome.x)))
                 if outcomes[-1].converged and not outcome.singular:

@@ -1,11 +1,10 @@
-"""The warm-start fast path: undamped Newton steps and all solution checks, in one call into CasADi.
+"""The warm-start fast path: undamped Newton steps and all solution checks, in one call of machine code.
 
 It gives up at the first sign of trouble, and the robust solver takes over.
 """
 
 from __future__ import annotations
 
-from time import perf_counter
 from typing import Any
 
 import casadi as ca
@@ -13,9 +12,18 @@ import numpy as np
 
 from ...assemble.sorting import Sorted
 from ...assemble.table import pick, row_of, stack
-from ...symbolic import cse, hoisted, is_plain, jacobian, nonzeros_of, while_loop, with_nonzeros
-from ...symbolic.native import Tiered
-from ..compiled import Compiled
+from ...native import (
+    Recorder,
+    Tape,
+    Untranslatable,
+    bound,
+    derivatives,
+    each_row,
+    elimination,
+    program,
+    tape_of,
+)
+from ...symbolic import is_plain
 from ..linear import SINGULAR
 from .checks import SLACK, SolutionChecks
 from .newton import TOLERANCE
@@ -30,6 +38,7 @@ class FastPath:
     """A compiled re-solve. Its result row has the iterated values, others at `places`, and a fault count.
 
     Known values that are not `changing` are held as they are in `values`, with all that follows from them.
+    It raises `Untranslatable` where machine code cannot serve.
     """
 
     def __init__(
@@ -37,25 +46,14 @@ class FastPath:
     ) -> None:
         table, self.iterated = system.table, system.iterated
         variables = np.append(checker.variables, _cheap(system, checker.variables)).astype(int)
-        outputs = [*_linearised(system), _checked(system, checker, variables)]
-        merged = cse(nonzeros_of(outputs))
-        used = np.setdiff1d(table.used_by(merged), self.iterated).astype(int)
+        residuals, checked = ca.densify(system.residuals), _checked(system, checker, variables)
+        used = np.setdiff1d(table.used_by(stack([residuals, checked])), self.iterated).astype(int)
         self.known, self._held = used[changing[used]], used[~changing[used]]
         self._held_values = values[self._held].tobytes()
-        x, known = table.take(self.iterated), table.take(self.known)
-        outputs, symbols, constant = hoisted(with_nonzeros(outputs, merged), x)
-        (constant,), folded, folding = hoisted([constant], known)
-        self._folded, known = Compiled(table, folding)(values), stack([known, folded])
-        *linear, tested = outputs
-        start, given = ca.MX.sym("start", len(self.iterated)), ca.MX.sym("known", len(self.known))
-        constant = ca.Function("prepare", [known], [constant])(ca.vertcat(given, self._folded))
-        linearised, finish = (
-            ca.Function(name, [x, symbols], o) for name, o in (("linear", linear), ("finish", [tested]))
-        )
-        root, converged = _newton(linearised, start, constant) if len(self.iterated) else (start, 1)
-        found = finish(root, constant)
-        row = ca.vertcat(root, found[:-1, 0], found[-1] + ca.logic_not(converged))
-        self._whole = Tiered(ca.Function("fast_path", [ca.vertcat(start, given)], [row]), merged=True)
+        given = table.take(np.concatenate([self.iterated, self.known, self._held]))
+        whole = _solving(system, tape_of(ca.Function("equations", [given], [residuals, checked])))
+        self._columns = np.arange(len(self.iterated) + len(self.known))
+        self._routine = program(_folded(whole, values[self._held]))
         self._idle: list[Any] = []  # bound calls, each in use by one thread at most
         place = {variable: k for k, variable in enumerate(variables.tolist(), len(self.iterated))}
         self.places = {  # each scalar path's column in the row, with its sign and bounds
@@ -77,15 +75,13 @@ class FastPath:
         try:
             start, known, found, run = call = idle.pop()
         except IndexError:
-            given, found = np.empty(len(self.iterated) + len(self.known)), np.empty(self._whole.size)
-            start, known, run = *np.split(given, [len(self.iterated)]), self._whole.bound(given, found)
+            given, found = np.empty(len(self._columns)), np.empty(self._routine.n_out)
+            start, known = np.split(given, [len(self.iterated)])
+            run = bound(self._routine, self._columns, given, found)
             call = start, known, found, run
         last.take(self.iterated, 0, start, "clip")
         values.take(self.known, 0, known, "clip")
-        found[-1], began = 1, perf_counter()  # a fault, in case CasADi stops short
         run()
-        if self._whole.spend(perf_counter() - began):
-            self._idle = []
         found = found.copy()
         idle.append(call)
         if found.item(-1):
@@ -97,7 +93,7 @@ class FastPath:
         """Solve each row that it can, from `last` alone, so that none depends on another. The known values of
         a row that fails are walked there from those of `last`, in ever more steps."""
         given, origin, count = values[:, self.known], last[self.known], len(self.iterated)
-        rows, left = np.empty((len(values), self._whole.size)), np.arange(len(values))
+        rows, left = np.empty((len(values), self._routine.n_out)), np.arange(len(values))
         for steps in _WALKS[: None if count else 1]:
             starts = np.tile(last[self.iterated], (len(left), 1))
             for share in np.arange(1, steps) / steps:
@@ -112,48 +108,81 @@ class FastPath:
 
     def _mapped(self, starts: np.ndarray, given: np.ndarray, threads: int) -> np.ndarray:
         """The result row of each start and its known values."""
-        self._idle = []  # It may be compiled now.
-        return self._whole.rows(np.hstack([starts, given]), threads)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_idle": []}
+        return each_row(self._routine, self._columns, np.hstack([starts, given]), threads)
 
 
-def _linearised(system: Sorted) -> list[ca.SX]:
-    """The scaled Newton matrix and right-hand side, the variables' scales, and the count out of bounds."""
-    table, iterated = system.table, system.iterated
-    x, typical = table.take(iterated), table.typical[iterated]
-    if not len(iterated):
-        return [ca.SX(0)]
+def _solving(system: Sorted, equations: Tape) -> Tape:
+    """From a start and the known values to the result row. `equations` gives residuals, then the checked."""
+    n, recorder = len(system.iterated), Recorder(equations.n_in + 3)
+    if not n:
+        return equations
+    (go, before, converged), start, known = np.split(recorder.inputs, [3, 3 + n])
+    residuals, checked = (equations.giving(part) for part in np.split(equations.outputs, [n]))
+    if (slopes := derivatives(residuals, np.arange(n))) is None:
+        raise Untranslatable
+    scaling, stepping = _newton(system, slopes.rows, slopes.columns)
+    scaled = recorder.splice(scaling, start, recorder.splice(slopes.tape, start, known))
+    solved = recorder.call(elimination(slopes.rows, slopes.columns, n, 2), scaled)
+    z, following = [*start, before, converged], recorder.splice(stepping, start, [before], scaled, solved)
+    constant = recorder.whole.invariants(z, following)
+    loop = program(recorder.whole.cut([go, *z, *constant], following), guarded=True, most=_STEPS)
+    one, huge, zero = recorder.constants([1, _HUGE, 0])
+    root = recorder.call(loop, [one, *start, huge, zero], constant)
+    found, last = recorder.splice(checked, root[:n], known), ca.SX.sym("last", 2)
+    faults = recorder.splice(_tape([last], last[0] + ca.logic_not(last[1])), [found[-1], root[-1]])
+    return recorder.whole.cut([*start, *known], [*root[:n], *found[:-1], *faults])
+
+
+def _folded(tape: Tape, held: np.ndarray) -> Tape:
+    """The tape with its last inputs held, and with a number in place of all that follows from them alone."""
+    recorder = Recorder(tape.n_in - len(held))
+    free, last = np.split(tape.inputs, [len(recorder.inputs)])
+    constant = tape.invariants(free, tape.outputs)
+    (values,) = each_row(program(tape.cut(last, constant)), np.arange(len(held)), held[None])
+    rest = tape.cut([*free, *constant], tape.outputs)
+    return recorder.tape(recorder.splice(rest, recorder.inputs, recorder.constants(values)))
+
+
+def _newton(system: Sorted, rows: np.ndarray, columns: np.ndarray) -> tuple[Tape, Tape]:
+    """A step of Newton's method before its linear solve, and after. The steps must contract, which rules out
+    poles and jumps, and the root must be regular."""
+    table, iterated, n = system.table, system.iterated, len(system.iterated)
+    x, residuals, slopes = ca.SX.sym("x", n), ca.SX.sym("residuals", n), ca.SX.sym("slopes", len(rows))
+
+    def sums(places: np.ndarray) -> ca.SX:
+        return ca.densify(
+            ca.DM.triplet(places.tolist(), range(len(rows)), [1] * len(rows), n, len(rows)) @ ca.fabs(slopes)
+        )
+
     # Each variable is scaled by its own value, since it may be far below its typical one and still matter. An
     # enthalpy is the exception: its zero is only a convention.
-    floors = [0.1 if table.columns[i].variable.unit == "J/kg" else 1e-6 for i in iterated]
+    floors, typical = (
+        [0.1 if table.columns[i].variable.unit == "J/kg" else 1e-6 for i in iterated],
+        table.typical[iterated],
+    )
     sizes = ca.fmax(ca.fabs(x), floors * typical)
-    matrix = jacobian(system.residuals, x) @ ca.diag(sizes) + ca.diag(ca.SX.zeros(len(iterated)))
-    rows = ca.sum2(ca.fabs(matrix))
+    sized = slopes * pick(sizes, columns)
+    lengths = ca.substitute(sums(rows), slopes, sized)
+    probe = np.random.default_rng(0).uniform(1, 2, n)  # Solving for it estimates the condition number.
+    scaling = _tape([x, residuals, slopes], sized / pick(lengths, rows), -residuals / lengths, ca.SX(probe))
+
+    before, right, step, echo = (
+        ca.SX.sym("before"),
+        ca.SX.sym("right", 2 * n),
+        ca.SX.sym("step", n),
+        ca.SX.sym("echo", n),
+    )
     lower, upper = table.bounds[:, iterated] + np.array([[-SLACK], [SLACK]]) * typical
-    right = ca.densify(-system.residuals / rows)
-    return [ca.diag(1 / rows) @ matrix, right, sizes, ca.sum1((x < lower) + (x > upper))]
-
-
-def _newton(linearised: ca.Function, start: ca.MX, constant: ca.MX) -> tuple[ca.MX, ca.MX]:
-    """Newton's root, and whether it is regular. The steps must contract, which rules out poles and jumps."""
-    x, before, n = ca.MX.sym("x", start.numel()), ca.MX.sym("before"), start.numel()
-    known = ca.MX.sym("known", constant.numel())
-    matrix, right, sizes, outside = linearised(x, known)
-    # Solving for a random vector estimates the condition number.
-    probe = np.random.default_rng(0).uniform(1, 2, n)
-    step, echo = ca.horzsplit(ca.solve(matrix, ca.horzcat(right, probe), "qr", {"eps": 0}))
-    regular = ca.dot(ca.fabs(echo), ca.sum1(ca.fabs(matrix)).T) < 1 / SINGULAR
-    size = ca.norm_1(step)
-    shrinks = ca.logic_and(size < before, outside == 0)
+    regular, size = ca.dot(ca.fabs(echo), sums(columns)) < 1 / SINGULAR, ca.norm_1(step)
+    shrinks = ca.logic_and(size < before, ca.sum1((x < lower) + (x > upper)) == 0)
     predicted = (before < _HUGE) * (size < 1e-5) * (size**2 < TOLERANCE * before)
     there = ca.logic_or(size < TOLERANCE, predicted)
-    z, following = ca.vertcat(x, before, ca.MX.sym("converged")), [x + step * sizes, size]
-    following.append(shrinks * there * regular)
-    loop = while_loop("newton", z, known, ca.vcat(following), shrinks * ca.logic_not(there), _STEPS)
-    root = loop(1, ca.vertcat(start, _HUGE, 0), constant)
-    return root[:n], root[-1]
+    following = x + step * sizes, size, shrinks * there * regular, shrinks * ca.logic_not(there)
+    return scaling, _tape([x, before, slopes, right, step, echo], *following)
+
+
+def _tape(inputs: list[ca.SX], *outputs: ca.SX) -> Tape:
+    return tape_of(ca.Function("part", inputs, list(map(ca.densify, outputs))))
 
 
 def _checked(system: Sorted, checker: SolutionChecks, variables: np.ndarray) -> ca.SX:

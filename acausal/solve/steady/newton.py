@@ -20,7 +20,6 @@ from ..linear import Scaled
 TOLERANCE = 1e-10
 _NOISE = 1e-6  # a scaled step this small that does not reduce the residual is rounding noise
 _LEAST_DAMPING = 1e-6  # the shortest share of a Newton step that the line search tries
-_DIFFERENCE = 1e-7  # of a variable's scale
 _CRAWL = 5e-3  # several steps in a row damped below this show that the iteration is stuck
 
 
@@ -106,27 +105,6 @@ def _newton(problem: Problem, x: np.ndarray, iterations: int, tolerance: float) 
             return Outcome(trial, False)
         x, r = trial, r_trial
     return Outcome(x, refinements > 0 and bool(np.isfinite(r).all()))
-
-
-def by_differences(problem: Problem, x: np.ndarray, iterations: int = 20) -> Outcome:
-    """Newton's method with finite differences for the Jacobian. It counts as converged only at a root that is
-    clearly regular, and where a longer difference agrees: noise and kinks need the exact Jacobian."""
-
-    def slopes(x: np.ndarray, length: float = _DIFFERENCE) -> np.ndarray:
-        steps, r = length * problem.sizes(x), problem.residual(x)
-        steps = np.where(x + steps < problem.upper, steps, -steps)
-        return np.column_stack([problem.residual(x + step) - r for step in np.diag(steps)]) / steps
-
-    outcome = newton(replace(problem, jacobian=slopes), x, iterations)
-    if not outcome.converged or outcome.singular:
-        return Outcome(x, False)
-    with np.errstate(all="ignore"):
-        short, long = (
-            slopes(outcome.x, h) * problem.sizes(outcome.x) for h in (_DIFFERENCE, -30 * _DIFFERENCE)
-        )
-        rows = np.abs(short).max(axis=1, keepdims=True)
-        agree = (np.abs(short - long) < 1e-3 * rows).all()
-    return Outcome(outcome.x, bool(agree and np.linalg.cond(short / rows) < 1e3))
 
 
 def is_root(problem: Problem, x: np.ndarray) -> bool:

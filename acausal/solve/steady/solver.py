@@ -12,6 +12,7 @@ from ...assemble.flat import Flat
 from ...assemble.forms import steady_form, unknowns
 from ...assemble.specification import well_posed
 from ...errors import SolveError
+from ...native import Untranslatable
 from ..inputs import estimate
 from ..interrupts import interruptible
 from .algebraic import Algebraic
@@ -103,9 +104,12 @@ class Steady:
         if self._simple and self._solves >= _WARM_UP:
             self._solves, self._builds = 0, self._builds + 1
             self._changing |= self._builds > _BUILDS
-            self._fast_path = fast_path = FastPath(
-                self.algebraic.system, self.checker, values, self._changing
-            )
-            self.places = fast_path.places
-            return fast_path
-        return None
+            try:
+                self._fast_path = FastPath(self.algebraic.system, self.checker, values, self._changing)
+                self.places = self._fast_path.places
+            except Untranslatable:
+                self._simple = False
+        return self._fast_path
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_fast_path": None}

@@ -73,12 +73,8 @@ class Mode:
         self.rates = system.express(table.take(table.derivative[self.states]))
         self.equations = cse(stack([self.rates, system.residuals]))
         self.moving = np.concatenate([self.states, system.iterated])
-        self.dae = Dae(
-            self.states,
-            system.iterated,
-            Compiled(table, self.equations, merged=True, whole=True),
-            Jacobian(table, self.equations, self.moving, merged=True, whole=True),
-        )
+        equations = Compiled(table, self.equations, whole=True)
+        self.dae = Dae(self.states, system.iterated, equations, Jacobian(equations, self.moving))
         inputs = [*flat.fixed, *(d.variable for d in flat.discretes)]
         pivots = [guard for guard in ca.vertsplit(system.express(selection.guards)) if guard.numel()]
         self.pivots = stack([guard for guard in pivots if not np.isin(table.used_by(guard), inputs).all()])

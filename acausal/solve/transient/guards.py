@@ -25,7 +25,7 @@ class Guards:
         self.expressions = stack([mode.switching.expressions, *ending, mode.pivots])
         self.ending = self.switches if ending else -1
         self.values = Compiled(table, self.expressions)
-        self.slopes = Jacobian(table, self.expressions, np.append(mode.moving, TIME_INDEX))
+        self.slopes = Jacobian(self.values, np.append(mode.moving, TIME_INDEX))
         uses = table.incidence(self.expressions)
         self.on_moving, on_time = uses[:, mode.moving].sum(axis=1) > 0, uses[:, [TIME_INDEX]].sum(axis=1) > 0
         clocked = np.flatnonzero((on_time & ~self.on_moving)[: self.switches]).tolist()

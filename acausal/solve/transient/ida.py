@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -57,7 +56,9 @@ class Ida:
         self.values = np.zeros(len(dae.equations.used))
         self.ends, self.changes = np.empty((2, _BLOCK + 1, len(self.mass)))
         self.weights: np.ndarray | None = None  # the residuals' row scales
-        self._bind()
+        self.evaluate, self.found = dae.equations.bound_to(self.values)
+        self.differentiate, self.slopes = dae.jacobian.nonzeros.bound_to(self.values)
+        self.evaluate_roots, self.found_roots = roots.function.bound_to(self.values)
 
         def watch(clock: float, y: np.ndarray, rate: np.ndarray, out: np.ndarray) -> None:
             if clock > self.clocks[-1]:
@@ -89,15 +90,9 @@ class Ida:
         self.linearised, self.retries, self.ringing = 0.0, list[float](), False
 
     def advance(self, stop: float) -> tuple[Steps, Halt]:
-        began = perf_counter()
         with quiet(), np.errstate(all="ignore"):
             found = self._block(stop) if self.clocks[-1] else self._first_block(stop)
         interrupts.check()
-        seconds = (perf_counter() - began) / 4  # The rest is IDA's and Python's.
-        for function in self._functions:
-            function.spend(seconds)
-        if self._compiled != [function.is_compiled for function in self._functions]:
-            self._bind()
         return found
 
     def _equilibration(self, values: np.ndarray) -> np.ndarray:
@@ -169,16 +164,6 @@ class Ida:
             times[-1:] = stop
         own = np.s_[:count, : self.size]
         return Steps(times, self.unit * lengths, self.ends[own], lengths[:, None] * self.changes[own]), halt
-
-    def _bind(self) -> None:
-        self._functions = self.dae.equations, self.dae.jacobian.nonzeros, self.roots.function
-        self._compiled = [function.is_compiled for function in self._functions]
-        bound = [function.bound_to(self.values) for function in self._functions]
-        (
-            (self.evaluate, self.found),
-            (self.differentiate, self.slopes),
-            (self.evaluate_roots, self.found_roots),
-        ) = bound
 
     def _set(self, clock: float, y: np.ndarray) -> None:
         values = self.values

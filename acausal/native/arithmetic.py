@@ -1,0 +1,89 @@
+"""CasADi's operations on lanes, with the same results: by the processor, or else by the C library."""
+
+import ctypes
+import sys
+from functools import cache
+from math import copysign, sqrt
+
+import casadi as ca
+import numpy as np
+
+from .language import Lanes
+
+DIRECT = (ca.OP_MUL, ca.OP_ADD, ca.OP_SUB, ca.OP_DIV, ca.OP_NEG, ca.OP_SQ, ca.OP_TWICE, ca.OP_INV, ca.OP_SQRT)
+DIRECT += (ca.OP_FABS, ca.OP_COPYSIGN, ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NE, ca.OP_NOT, ca.OP_AND, ca.OP_OR)
+DIRECT += (ca.OP_IF_ELSE_ZERO, ca.OP_FMIN, ca.OP_FMAX, ca.OP_SIGN, ca.OP_ASSIGN)
+_NAMES = ["exp", "log", "pow", "sin", "cos", "tan", "asin", "acos", "atan", "floor", "ceil", "fmod", "erf"]
+_NAMES += ["sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "atan2", "log1p", "expm1", "hypot", "remainder"]
+CALLED = {getattr(ca, f"OP_{name.upper()}"): name for name in _NAMES} | {ca.OP_CONSTPOW: "pow"}
+BINARY = {ca.OP_ADD, ca.OP_SUB, ca.OP_MUL, ca.OP_DIV, ca.OP_COPYSIGN, ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NE}
+BINARY |= {ca.OP_AND, ca.OP_OR, ca.OP_IF_ELSE_ZERO, ca.OP_FMIN, ca.OP_FMAX, ca.OP_POW, ca.OP_CONSTPOW}
+BINARY |= {ca.OP_FMOD, ca.OP_ATAN2, ca.OP_HYPOT, ca.OP_REMAINDER}
+
+
+def computed(operation: int, a: Lanes, b: Lanes) -> Lanes:
+    if operation == ca.OP_MUL:
+        return a * b
+    if operation == ca.OP_ADD:
+        return a + b
+    if operation == ca.OP_SUB:
+        return a - b
+    if operation == ca.OP_DIV:
+        return a / b
+    if operation == ca.OP_NEG:
+        return -a
+    if operation == ca.OP_SQ:
+        return a * a
+    if operation == ca.OP_TWICE:
+        return a + a
+    if operation == ca.OP_INV:
+        return 1 / a
+    if operation == ca.OP_SQRT:
+        return sqrt(a)
+    if operation == ca.OP_FABS:
+        return abs(a)
+    if operation == ca.OP_COPYSIGN:
+        return copysign(a, b)
+    if operation == ca.OP_LT:
+        return 1 if a < b else 0
+    if operation == ca.OP_LE:
+        return 1 if a <= b else 0
+    if operation == ca.OP_EQ:
+        return 1 if a == b else 0
+    if operation == ca.OP_NE:
+        return 1 if a != b else 0
+    if operation == ca.OP_NOT:
+        return 1 if a == 0 else 0
+    if operation == ca.OP_AND:
+        return 1 if (a != 0) & (b != 0) else 0
+    if operation == ca.OP_OR:
+        return 1 if (a != 0) | (b != 0) else 0
+    if operation == ca.OP_IF_ELSE_ZERO:
+        return b if a != 0 else 0
+    if operation == ca.OP_FMIN:
+        return a if (a < b) | (b != b) else b
+    if operation == ca.OP_FMAX:
+        return a if (a > b) | (b != b) else b
+    if operation == ca.OP_SIGN:
+        return -1 if a < 0 else (1 if a > 0 else a)
+    return a
+
+
+@cache
+def library() -> np.ndarray:
+    """The address of the function for each operation's code, or 0."""
+    source = ctypes.CDLL("ucrtbase") if sys.platform == "win32" else casadi_library()
+    addresses = np.zeros(256, np.int64)
+    addresses[list(CALLED)] = [address_in(source, name) for name in CALLED.values()]
+    return addresses
+
+
+@cache
+def casadi_library() -> ctypes.CDLL:
+    """On Unix, a symbol is also looked for in the libraries that this one uses."""
+    return ctypes.CDLL("libcasadi.dll" if sys.platform == "win32" else ca._casadi.__file__)
+
+
+def address_in(source: ctypes.CDLL, name: str) -> int:
+    """0 if the library lacks it."""
+    return (ctypes.cast(source[name], ctypes.c_void_p).value or 0) if hasattr(source, name) else 0

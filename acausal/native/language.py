@@ -1,0 +1,56 @@
+"""The types and built-in functions of kernels, which are written in a small part of Python.
+
+A kernel has annotated arguments, `if`, `while`, `for` over a `range` or a constant tuple, and arithmetic. A
+local name keeps the type of its first value. Arrays are pointers as in C: `a + 2` starts at `a[2]`, and no
+index is checked. Both sides of `a if c else b` are evaluated.
+"""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+
+LANES = 4
+
+
+class _Lanes:
+    """Four floats. Operations act on each, and a single number stands for four equal ones."""
+
+
+Lanes: TypeAlias = Annotated[Any, _Lanes]
+Ints: TypeAlias = Annotated[Any, "array of", int]
+Shorts: TypeAlias = Annotated[Any, "array of", np.int32]
+Floats: TypeAlias = Annotated[Any, "array of", float]
+Slots: TypeAlias = Annotated[Any, "array of", Lanes]
+Arrays: TypeAlias = Annotated[Any, "array of", Floats]
+
+
+@dataclass(eq=False)
+class Record:
+    """A structure whose fields kernels read. Each is an int, an array or another record."""
+
+    @cached_property
+    def memory(self) -> np.ndarray:
+        return np.array([word(getattr(self, field.name)) for field in fields(self)], np.int64)
+
+    @cached_property
+    def address(self) -> int:
+        return self.memory.ctypes.data
+
+
+def word(value: Any) -> int:
+    """What a kernel is given for a value: an integer itself, or the address of anything else."""
+    if isinstance(value, np.ndarray):
+        assert value.flags.c_contiguous
+        return value.ctypes.data
+    return value.address if isinstance(value, Record) else int(value)
+
+
+def lanes(a: float, b: float, c: float, d: float) -> Lanes:
+    raise TypeError("Only kernels have lanes.")
+
+
+def invoke(kind: Any, address: int, *arguments: Any) -> Any:
+    """Call the machine code at an address, which returns a value of some `kind`, or None."""
+    raise TypeError("Only kernels call addresses.")
