@@ -19,6 +19,7 @@ from ..model.variables import Variable
 
 TIME_INDEX = 0
 FIRST_FORMULA = 2**30  # the index of the first derived variable that has no column; beyond any array
+_BAND = 4096  # rows, whose incidence is found together
 _WHOLESALE = 20  # variables that CasADi passes over in the time it takes to look up those of one row
 
 # Magnitudes below which a variable of this unit counts as small, unless it has a guess.
@@ -347,9 +348,22 @@ def incidence(expression: ca.SX, symbols: ca.SX) -> sparse.csr_array:
     shape = expression.numel(), symbols.numel()
     if not all(shape):
         return sparse.csr_array(shape, dtype=bool)
+    if min(shape) > _BAND:
+        return _in_bands(expression, symbols)
     found = ca.jacobian_sparsity(expression, symbols).T
     columns, starts = np.array(found.row(), dtype=np.int32), np.array(found.colind(), dtype=np.int32)
     return sparse.csr_array((np.ones(len(columns), dtype=bool), columns, starts), shape=shape)
+
+
+def _in_bands(expression: ca.SX, symbols: ca.SX) -> sparse.csr_array:
+    """CasADi may sweep the whole graph for every 64 symbols. A band of rows has few."""
+    place, bands = {symbol.element_hash(): k for k, symbol in enumerate(symbols.nonzeros())}, []
+    for rows in ca.vertsplit(ca.vec(expression), _BAND):
+        own = sorted(place[key] for symbol in ca.symvar(rows) if (key := symbol.element_hash()) in place)
+        found = incidence(rows, pick(symbols, own))
+        columns = np.array(own, dtype=np.int32)[found.indices]
+        bands.append(sparse.csr_array((found.data, columns, found.indptr), (rows.numel(), len(place))))
+    return sparse.csr_array(sparse.vstack(bands))
 
 
 def pattern(rows: Any, columns: Any, shape: tuple[int, int]) -> sparse.csr_array:

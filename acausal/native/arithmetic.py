@@ -10,15 +10,12 @@ import numpy as np
 
 from .language import Lanes
 
-DIRECT = (ca.OP_MUL, ca.OP_ADD, ca.OP_SUB, ca.OP_DIV, ca.OP_NEG, ca.OP_SQ, ca.OP_TWICE, ca.OP_INV, ca.OP_SQRT)
-DIRECT += (ca.OP_FABS, ca.OP_COPYSIGN, ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NE, ca.OP_NOT, ca.OP_AND, ca.OP_OR)
-DIRECT += (ca.OP_IF_ELSE_ZERO, ca.OP_FMIN, ca.OP_FMAX, ca.OP_SIGN, ca.OP_ASSIGN)
+DIRECT = [ca.OP_MUL, ca.OP_ADD, ca.OP_SUB, ca.OP_DIV, ca.OP_NEG, ca.OP_SQ, ca.OP_TWICE, ca.OP_INV, ca.OP_SQRT]
+DIRECT += [ca.OP_FABS, ca.OP_COPYSIGN, ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NE, ca.OP_NOT, ca.OP_AND, ca.OP_OR]
+DIRECT += [ca.OP_IF_ELSE_ZERO, ca.OP_FMIN, ca.OP_FMAX, ca.OP_SIGN, ca.OP_ASSIGN]
 _NAMES = ["exp", "log", "pow", "sin", "cos", "tan", "asin", "acos", "atan", "floor", "ceil", "fmod", "erf"]
 _NAMES += ["sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "atan2", "log1p", "expm1", "hypot", "remainder"]
 CALLED = {getattr(ca, f"OP_{name.upper()}"): name for name in _NAMES} | {ca.OP_CONSTPOW: "pow"}
-BINARY = {ca.OP_ADD, ca.OP_SUB, ca.OP_MUL, ca.OP_DIV, ca.OP_COPYSIGN, ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NE}
-BINARY |= {ca.OP_AND, ca.OP_OR, ca.OP_IF_ELSE_ZERO, ca.OP_FMIN, ca.OP_FMAX, ca.OP_POW, ca.OP_CONSTPOW}
-BINARY |= {ca.OP_FMOD, ca.OP_ATAN2, ca.OP_HYPOT, ca.OP_REMAINDER}
 
 
 def computed(operation: int, a: Lanes, b: Lanes) -> Lanes:
@@ -81,7 +78,7 @@ def library() -> np.ndarray:
 @cache
 def casadi_library() -> ctypes.CDLL:
     """On Unix, a symbol is also looked for in the libraries that this one uses."""
-    return ctypes.CDLL("libcasadi.dll" if sys.platform == "win32" else ca._casadi.__file__)
+    return ctypes.CDLL("libcasadi.dll" if sys.platform == "win32" else sys.modules["casadi._casadi"].__file__)
 
 
 def address_in(source: ctypes.CDLL, name: str) -> int:

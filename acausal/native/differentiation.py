@@ -62,6 +62,13 @@ class _Lists(Record):
     size: int
     capacity: int
 
+    @classmethod
+    def seeded(cls, inputs: np.ndarray, count: int, capacity: int) -> _Lists:
+        (first, last), (variables, slopes) = np.zeros((2, count), np.int64), np.empty((2, capacity), np.int64)
+        own = np.arange(len(inputs))
+        first[inputs], last[inputs], variables[own], slopes[own] = own, own + 1, own, ONE
+        return cls(first, last, variables, slopes, len(inputs), capacity)
+
 
 def differentiated(
     tape: Tape,
@@ -91,16 +98,7 @@ def differentiated(
         if (capacity := room * (count + int(entries))) > _MOST and room > _ROOM[0]:
             break
         table, copies = Table.of(head(tape.n_in), capacity), np.arange(count)
-        lists = _Lists(
-            *np.zeros((2, count), np.int64), *np.empty((2, capacity), np.int64), len(inputs), capacity
-        )
-        own = np.arange(len(inputs))
-        lists.first[inputs], lists.last[inputs], lists.variables[own], lists.slopes[own] = (
-            own,
-            own + 1,
-            own,
-            ONE,
-        )
+        lists = _Lists.seeded(inputs, count, capacity)
         scratch = np.arange(widest + 64)
         if _forward(table, tape.nodes, FIRST + tape.n_in, count, rules, copies, lists, scratch):
             first, lengths = lists.first[tape.outputs], (lists.last - lists.first)[tape.outputs]

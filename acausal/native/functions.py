@@ -11,7 +11,7 @@ import numpy as np
 
 from ..symbolic import definitions, jacobian
 from ..symbolic.graph import call, nonzeros_of
-from .arithmetic import BINARY
+from ..symbolic.instructions import BINARY
 from .differentiation import Linearised, Partials, Slopes, differentiated
 from .foreign import Foreign, foreign
 from .programs import Program, program

@@ -1,6 +1,6 @@
 """The types and built-in functions of kernels, which are written in a small part of Python.
 
-A kernel has annotated arguments, `if`, `while`, `for` over a `range` or a constant tuple, and arithmetic. A
+A kernel has annotated arguments, `if`, `while`, `for` over a `range` or a constant list, and arithmetic. A
 local name keeps the type of its first value. Arrays are pointers as in C: `a + 2` starts at `a[2]`, and no
 index is checked. Both sides of `a if c else b` are evaluated.
 """

@@ -17,8 +17,8 @@ import numpy as np
 from .language import LANES, Lanes
 
 _MASK = "a truth for each lane"
-_TYPES = {int: "i64", np.int32: "i32", float: "double", bool: "i1", None: "void", type(None): "void"}
-_TYPES |= {Lanes: f"<{LANES} x double>", _MASK: f"<{LANES} x i1>"}
+_TYPES: dict[Any, str] = {int: "i64", np.int32: "i32", float: "double", bool: "i1"}
+_TYPES |= {None: "void", type(None): "void", Lanes: f"<{LANES} x double>", _MASK: f"<{LANES} x i1>"}
 _OPERATORS = {  # for ints, and for floats
     ast.Add: ("add", "fadd"),
     ast.Sub: ("sub", "fsub"),
@@ -48,7 +48,7 @@ class Value(NamedTuple):
 
 def translated(kernels: list[Callable[..., Any]]) -> str:
     """A module that exports the kernels. The functions that they call are inlined."""
-    functions, lines, declarations = list(kernels), [], set[str]()
+    functions, lines, declarations = list(kernels), list[str](), set[str]()
     for function in functions:
         own = _Function(function, exported=function in kernels)
         functions += [called for called in own.called if called not in functions]

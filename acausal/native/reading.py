@@ -7,8 +7,8 @@ import casadi as ca
 import numpy as np
 
 from ..symbolic import uncollected
-from ..symbolic.instructions import instructions
-from .arithmetic import BINARY, DIRECT, library
+from ..symbolic.instructions import BINARY, instructions
+from .arithmetic import DIRECT, library
 from .kernels import available, kernel
 from .language import Ints, Shorts
 from .routines import Routine

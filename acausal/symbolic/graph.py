@@ -13,6 +13,7 @@ import casadi as ca
 import numpy as np
 
 from .collection import uncollected
+from .instructions import BINARY, instructions
 
 _COMMUTATIVE = frozenset({ca.OP_ADD, ca.OP_MUL, ca.OP_EQ, ca.OP_NE, ca.OP_AND, ca.OP_OR})
 _LEAVES = (ca.OP_CONST, ca.OP_PARAMETER)
@@ -35,22 +36,21 @@ class Graph:
         f = scan(expression)
         if only_with == {ca.OP_CALL} and not f.get_function():
             return
-        codes = list(map(f.instruction_id, range(f.n_instructions())))
-        if only_with is not None and not set(codes) & set(only_with):
+        rows = instructions(f)
+        if only_with is not None and not np.isin(rows[:, 0], list(only_with)).any():
             return
-        self.nodes, self.size, read = f.instructions_sx(), 0, f.instruction_input
-        places = [k for k, code in enumerate(codes) if code == ca.OP_CALL]
+        self.nodes, self.size = f.instructions_sx(), f.sz_w()
+        places = np.flatnonzero(rows[:, 0] == ca.OP_CALL).tolist()
         self.calls = dict(zip(places, ca.vertsplit(self.nodes.nz[places]) if places else [], strict=True))
-        for k, code in enumerate(codes):
+        for k, (code, to, a, b) in enumerate(rows.tolist()):
             if code == ca.OP_OUTPUT:
-                self.results.append(read(k)[0])
+                self.results.append(a)
             elif code == ca.OP_CALL:
                 function, writes = self.calls[k].which_function(), f.instruction_output(k)
-                self.steps.append(Step(function, read(k), writes, k, (hash(function),)))
-                self.size = max(self.size, max(writes) + 1)
+                self.steps.append(Step(function, f.instruction_input(k), writes, k, (hash(function),)))
             else:
-                self.steps.append(Step(code, () if code in _LEAVES else read(k), (self.size,), k, code))
-                self.size += 1
+                reads = (a, b) if code in BINARY else () if code in _LEAVES else (a,)
+                self.steps.append(Step(code, reads, (to,), k, code))
 
     def values(self) -> ca.SX:
         """A column with the node of every slot."""

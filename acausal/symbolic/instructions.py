@@ -10,6 +10,9 @@ from functools import cache
 import casadi as ca
 import numpy as np
 
+BINARY = {ca.OP_ADD, ca.OP_SUB, ca.OP_MUL, ca.OP_DIV, ca.OP_COPYSIGN, ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NE}
+BINARY |= {ca.OP_AND, ca.OP_OR, ca.OP_IF_ELSE_ZERO, ca.OP_FMIN, ca.OP_FMAX, ca.OP_POW, ca.OP_CONSTPOW}
+BINARY |= {ca.OP_FMOD, ca.OP_ATAN2, ca.OP_HYPOT, ca.OP_REMAINDER}
 _WORDS = 512  # of a function object, among which the vector is looked for
 
 
@@ -31,8 +34,8 @@ def _told(f: ca.Function) -> np.ndarray:
             row[1], row[2:] = writes[0], np.array([f.instruction_constant(k)]).view(np.int32)
         elif row[0] == ca.OP_OUTPUT:
             row[1:] = writes[0], reads[0], writes[1]
-        elif row[0] not in (ca.OP_CALL, ca.OP_PARAMETER):
-            row[1:] = writes[0], reads[0], reads[-1]
+        elif row[0] != ca.OP_CALL:
+            row[1:] = writes[0], *((reads[0], reads[-1]) if reads else (0, 0))
     return rows
 
 

@@ -73,10 +73,12 @@ def test_a_function_takes_variants_and_paths(run):
 def test_a_published_plant_can_be_copied_and_changed(run):
     source = (Path(cli.__file__).parents[2] / "systems/brayton/gas.py").read_text("utf-8")
     changed = source.replace(
-        '{"T_max": 2.5 * 298.15,', '{"eta_turbine": 1, "eta_compressor": 1, "T_max": 700,'
+        '{"T_max": 2.5 * 298.15,', '{"eta_turbine": 0.95, "eta_compressor": 0.95, "T_max": 700,'
     )
     status, out, _ = run(changed.encode("ascii", "replace").decode(), "run", "--set", "case=ideal", "--json")
-    assert status == 0 and json.loads(out)["round_trip_efficiency"] == pytest.approx(1, abs=1e-5)
+    tau, expansion = 700 / 298.15, (700 / 298.15) ** 0.95**2  # Farrés-Antúnez (2015), eqs. 2.14 and 2.23
+    expected = (tau * (1 - 1 / expansion) - (tau - 1) / expansion) / (tau - 2 + 1 / expansion)
+    assert status == 0 and json.loads(out)["round_trip_efficiency"] == pytest.approx(expected, abs=1e-5)
 
 
 def test_a_goal_is_optimised(run):

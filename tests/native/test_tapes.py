@@ -53,7 +53,7 @@ def every_operation():
     v, operations = ca.SX.sym("v", 2), {*arithmetic.DIRECT, *arithmetic.CALLED} - {ca.OP_ASSIGN}
     return v, ca.vcat(
         [
-            ca.SX.binary(op, v[0], v[1]) if op in arithmetic.BINARY else ca.SX.unary(op, v[0])
+            ca.SX.binary(op, v[0], v[1]) if op in instructions.BINARY else ca.SX.unary(op, v[0])
             for op in operations
         ]
     )

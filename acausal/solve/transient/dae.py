@@ -9,11 +9,13 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from ..compiled import Compiled, Jacobian
 from ..linear import Pattern, Scaled
 
 _DENSE = 130  # variables, up to which a dense LU is faster than making a sparse matrix
+_REORDERED = 30  # variables, from which their order matters to the time of an LU
 _ROUNDING = 1e-12  # the relative rounding error of a residual's arguments, with a margin
 _MOST_UNCERTAIN = 1e-3  # of a variable's size: a larger uncertainty means a singular point, not rounding
 
@@ -34,6 +36,16 @@ class Dae:
     @cached_property
     def moving(self) -> np.ndarray:
         return np.concatenate([self.states, self.iterated])
+
+    @cached_property
+    def band(self) -> tuple[np.ndarray, int, int]:
+        """An order of (x, z) in which the Jacobian is banded, and its lower and upper bandwidth."""
+        rows, columns, order = self.jacobian.rows, self.jacobian.columns, np.arange(len(self.moving))
+        if len(order) > _REORDERED:
+            entries = sparse.csr_array((np.ones(len(rows)), (rows, columns)), self.jacobian.shape)
+            order = csgraph.reverse_cuthill_mckee(entries).astype(int)
+        below = np.argsort(order)[rows] - np.argsort(order)[columns]
+        return order, int(below.max(initial=0)), int(-below.min(initial=0))
 
     @staticmethod
     def finite(slopes: np.ndarray) -> np.ndarray:

@@ -21,7 +21,9 @@ from ..quiet import quiet
 from .dae import Accuracy, Dae, Halt, Roots, Steps
 
 _BLOCK = 48  # steps in one call of IDA
-_DENSE = 200  # variables, up to which IDA's own LU, which skips zeros, is faster than a sparse one
+# IDA's own LU, which skips zeros, is faster than a sparse one up to so many entries in its band. The binding
+# passes the band in a square matrix, which limits the size.
+_BANDED, _LARGEST = 80_000, 2000
 _FIRST = 0.55  # of the interval ahead: the longest first step, as the rates may be equal at both its ends
 _PROBE = 1e-6  # of the longest first step: the explicit Euler step that estimates its length
 _CAUTION = 0.1  # of the allowed error: what the first step aims at
@@ -49,10 +51,12 @@ class Ida:
         from sksundae.ida import IDA
 
         self.dae, self.roots, self.accuracy, self.longest, self.supply = dae, roots, accuracy, longest, supply
-        self.size, self.moving = len(dae.moving), dae.moving
+        self.size, (order, lower, upper) = len(dae.moving), dae.band
+        self.banded = self.size <= _LARGEST and self.size * (lower + upper + 1) <= _BANDED
+        self.order = order if self.banded else np.arange(self.size)  # in which IDA has the variables
+        self.moving, self.places = dae.moving[self.order], np.argsort(self.order)
         # With no variables, a dummy state keeps IDA's time going.
-        self.mass = np.zeros(max(self.size, 1))
-        self.mass[: len(dae.states) if self.size else 1] = 1.0
+        self.mass = 1.0 * (self.order < len(dae.states)) if self.size else np.ones(1)
         self.values = np.zeros(len(dae.equations.used))
         self.ends, self.changes = np.empty((2, _BLOCK + 1, len(self.mass)))
         self.weights: np.ndarray | None = None  # the residuals' row scales
@@ -76,12 +80,12 @@ class Ida:
         self.ida = IDA(
             self._residual,
             rtol=accuracy.relative,
-            atol=accuracy.relative * accuracy.floors if self.size else 1.0,
+            atol=accuracy.relative * accuracy.floors[self.order] if self.size else 1.0,
             first_step=1.0,
             max_num_steps=_BLOCK,
             eventsfn=watch,
             num_events=count,
-            **self._dense() if self.size <= _DENSE else self._sparse(),
+            **self._band(lower, upper) if self.banded else self._sparse(),
         )
 
     def start(self, values: np.ndarray) -> None:
@@ -98,12 +102,12 @@ class Ida:
     def _equilibration(self, values: np.ndarray) -> np.ndarray:
         """Row scales for IDA's LU, which has none. It would pass over a small row as a pivot, such as that of
         a shut valve, and fill its variable with the rounding of the others."""
-        errors = self.accuracy.allowed(values[self.moving])
-        sums = abs(self.dae.matrix(values, 1 / self.longest)) @ errors
+        errors = self.accuracy.allowed(values[self.dae.moving])
+        sums = (abs(self.dae.matrix(values, 1 / self.longest)) @ errors)[self.order]
         return 1 / np.where(sums > 0, sums, 1.0)
 
     def _first_block(self, stop: float) -> tuple[Steps, Halt]:
-        if len(self.dae.iterated) and self.size <= _DENSE:
+        if len(self.dae.iterated) and self.banded:
             self.weights = self._equilibration(self.initial)
         y, rate, self.unit = self._first_step(_FIRST * min(stop - self.origin, self.longest))
         while self.unit > _SHORTEST * self.longest:
@@ -122,20 +126,21 @@ class Ida:
         if not self.size:
             return np.zeros(1), np.zeros(1), longest
         self.values[:], self.unit, count = self.initial, _PROBE * longest, len(self.dae.states)
-        y = self.initial[self.moving]
+        y, order = self.initial[self.dae.moving], self.order
         self.evaluate()
         now, allowed = self.found.copy(), self.accuracy.allowed(y)
-        rate = now * self.mass
+        rate = now * self.mass[self.places]
         if count < self.size and (factors := self.dae.constraints(self.initial, allowed[count:])[1]).regular:
-            self._set(1.0, y + self.unit * rate)
+            self._set(1.0, (y + self.unit * rate)[order])
             self.evaluate()
             rate[count:] = np.nan_to_num(
                 factors.solve((self.found - now)[count:]) * factors.sizes / self.unit, posinf=0, neginf=0
             )
-        self._set(1.0, y + self.unit * rate)
+        self._set(1.0, (y + self.unit * rate)[order])
         self.evaluate()
         bend = (self.found - now)[:count] / allowed[:count]
         bend = math.sqrt(bend @ bend / self.size) / self.unit  # the second derivative, in allowed errors
+        y, rate = y[order], rate[order]
         if not math.isfinite(bend):
             return y, rate, self.unit if np.isfinite(rate).all() else 0.0
         return y, rate, min(longest, math.sqrt(_CAUTION / bend)) if bend else longest
@@ -162,7 +167,7 @@ class Ida:
             halt = Halt.PAUSE
         elif halt is Halt.STOP:
             times[-1:] = stop
-        own = np.s_[:count, : self.size]
+        own = np.s_[:count, self.places]
         return Steps(times, self.unit * lengths, self.ends[own], lengths[:, None] * self.changes[own]), halt
 
     def _set(self, clock: float, y: np.ndarray) -> None:
@@ -178,23 +183,24 @@ class Ida:
         if self.size:
             self._set(clock, y)
             self.evaluate()
-            out += self.found
+            out += self.found.take(self.order)
             if self.weights is not None:
                 out *= self.weights
 
-    def _dense(self) -> dict[str, Any]:
+    def _band(self, lower: int, upper: int) -> dict[str, Any]:
         size, own = len(self.mass), self.dae.jacobian
-        places, diagonal = own.rows * size + own.columns, slice(None, None, size + 1)
+        rows, diagonal = self.places[own.rows], slice(None, None, size + 1)
+        places = rows * size + self.places[own.columns]
 
         def jacobian(clock: float, y: Any, rate: Any, residual: Any, cj: float, matrix: np.ndarray) -> None:
-            entries = matrix.ravel()
-            entries[diagonal] = 0.0
-            entries[places] = self._slopes(clock, y)
-            entries[diagonal] += cj * self.inertia
+            entries, slopes, inertia = matrix.ravel(), self._slopes(clock, y), cj * self.inertia
             if self.weights is not None:
-                matrix *= self.weights[:, None]
+                slopes, inertia = slopes * self.weights[rows], inertia * self.weights
+            entries[diagonal] = 0.0
+            entries[places] = slopes
+            entries[diagonal] += inertia
 
-        return {"linsolver": "dense", "jacfn": jacobian}
+        return {"linsolver": "band", "lband": lower, "uband": upper, "jacfn": jacobian}
 
     def _sparse(self) -> dict[str, Any]:
         """GMRES with the sparse LU of the exact Jacobian, so it takes an iteration or two. The binding's own
@@ -206,7 +212,7 @@ class Ida:
         def factorise(clock: float, y: Any, rate: Any, residual: Any, cj: float) -> None:
             self.cj, self.matrix = cj, self.dae.sparse(self._slopes(clock, y), cj / self.unit)
             scaled, sums = self.matrix.copy(), abs(self.matrix) @ self.accuracy.allowed(y)
-            self.row_scales = 1 / np.where(sums > 0, sums, 1.0)  # as for the dense LU
+            self.row_scales = 1 / np.where(sums > 0, sums, 1.0)  # as for the band
             scaled.data *= self.row_scales[scaled.indices]
             try:  # The factors are too sparse for SuperLU's dense blocks to pay.
                 self.solve = splu(scaled, relax=1, panel_size=1).solve
