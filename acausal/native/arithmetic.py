@@ -3,19 +3,24 @@
 import ctypes
 import sys
 from functools import cache
-from math import copysign, sqrt
+from math import copysign, factorial, sqrt
 
 import casadi as ca
 import numpy as np
 
-from .language import Lanes
+from .language import Lanes, ldexp
+
+QUICK_EXP = 248  # within an ulp of the library's. An equation of state spends half its time in that
 
 DIRECT = [ca.OP_MUL, ca.OP_ADD, ca.OP_SUB, ca.OP_DIV, ca.OP_NEG, ca.OP_SQ, ca.OP_TWICE, ca.OP_INV, ca.OP_SQRT]
 DIRECT += [ca.OP_FABS, ca.OP_COPYSIGN, ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NE, ca.OP_NOT, ca.OP_AND, ca.OP_OR]
-DIRECT += [ca.OP_IF_ELSE_ZERO, ca.OP_FMIN, ca.OP_FMAX, ca.OP_SIGN, ca.OP_ASSIGN]
+DIRECT += [ca.OP_IF_ELSE_ZERO, ca.OP_FMIN, ca.OP_FMAX, ca.OP_SIGN, ca.OP_ASSIGN, QUICK_EXP]
 _NAMES = ["exp", "log", "pow", "sin", "cos", "tan", "asin", "acos", "atan", "floor", "ceil", "fmod", "erf"]
 _NAMES += ["sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "atan2", "log1p", "expm1", "hypot", "remainder"]
 CALLED = {getattr(ca, f"OP_{name.upper()}"): name for name in _NAMES} | {ca.OP_CONSTPOW: "pow"}
+_LOG2_E, _LN2_HIGH, _LN2_LOW = 1.4426950408889634, 0.6931471803691238, 1.9082149292705877e-10
+_ROUNDER = 1.5 * 2.0**52  # A sum with this has no digits after the point.
+_SERIES = [1 / factorial(n) for n in range(13, 1, -1)]
 
 
 def computed(operation: int, a: Lanes, b: Lanes) -> Lanes:
@@ -63,7 +68,21 @@ def computed(operation: int, a: Lanes, b: Lanes) -> Lanes:
         return a if (a > b) | (b != b) else b
     if operation == ca.OP_SIGN:
         return -1 if a < 0 else (1 if a > 0 else a)
+    if operation == QUICK_EXP:
+        return _exp(a)
     return a
+
+
+def _exp(x: Lanes) -> Lanes:
+    """2^k exp(r), with r so small that its series is short. ln 2 has two parts, after Cody and Waite."""
+    x = -746 if x < -746 else (710 if x > 710 else x)
+    k = x * _LOG2_E + _ROUNDER - _ROUNDER
+    r = x - k * _LN2_HIGH - k * _LN2_LOW
+    square, even, odd = r * r, 0 * r, 0 * r
+    for coefficient in _SERIES:
+        even, odd = odd * square + coefficient, even
+    half = 0.5 * k + _ROUNDER - _ROUNDER
+    return ldexp(ldexp(1 + (r + square * (even + r * odd)), half), k - half)
 
 
 @cache

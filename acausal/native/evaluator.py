@@ -88,7 +88,7 @@ class Evaluator:
         if (tape := self.tape) is None:
             return None
         read = tape.read()
-        return program(tape.cut(FIRST + read, tape.outputs)), read
+        return program(tape.cut(FIRST + read, tape.outputs), exact=True), read
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Evaluator, (self.function,)

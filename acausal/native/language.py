@@ -54,3 +54,8 @@ def lanes(a: float, b: float, c: float, d: float) -> Lanes:
 def invoke(kind: Any, address: int, *arguments: Any) -> Any:
     """Call the machine code at an address, which returns a value of some `kind`, or None."""
     raise TypeError("Only kernels call addresses.")
+
+
+def ldexp(value: Lanes, power: Lanes) -> Lanes:
+    """Each value times two to a whole power, which must be between -1022 and 1023."""
+    raise TypeError("Only kernels have lanes.")

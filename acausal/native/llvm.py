@@ -223,6 +223,14 @@ class _Function:
             for k, value in enumerate(values):
                 found = self.new(Lanes, f"insertelement {found}, {self.converted(value, float)}, i32 {k}")
             return found
+        if name == "ldexp":  # Adding 2^52 leaves a whole number in the lowest bits.
+            words = f"<{LANES} x i64>"
+            biased = self.operation(ast.Add(), values[1], self.value(ast.Constant(2.0**52 + 1023)))
+            whole = self.new(Any, f"bitcast {biased} to {words}").name
+            exponent = self.new(Any, f"shl {words} {whole}, <{', '.join(['i64 52'] * LANES)}>").name
+            return self.operation(
+                ast.Mult(), values[0], self.new(Lanes, f"bitcast {words} {exponent} to {_TYPES[Lanes]}")
+            )
         if name in _INTRINSICS:
             kind = values[0].kind
             head = f"{_type(kind)} @llvm.{_INTRINSICS[name]}.{f'v{LANES}f64' if kind is Lanes else 'f64'}"

@@ -10,7 +10,7 @@ from typing import cast
 import casadi as ca
 import numpy as np
 
-from .arithmetic import DIRECT, computed, library
+from .arithmetic import DIRECT, QUICK_EXP, computed, library
 from .kernels import kernel
 from .language import LANES, Floats, Ints, Shorts, Slots, invoke, lanes
 from .routines import WAITING, Routine, call
@@ -29,10 +29,12 @@ class Program(Routine):
     library: Ints
 
 
-def program(tape: Tape, guarded: bool = False, most: int = 0) -> Program:
-    """With `most`, a loop: the tape takes (guard, z, parameters) to the next z and whether to go on."""
-    nodes, n_out = tape.nodes, len(tape.outputs)
+def program(tape: Tape, guarded: bool = False, most: int = 0, exact: bool = False) -> Program:
+    """With `most`, a loop: the tape takes (guard, z, parameters) to the next z and whether to go on. `exact`
+    arithmetic has CasADi's bits, for an expression that CasADi may evaluate elsewhere."""
+    nodes, n_out = tape.nodes.copy(), len(tape.outputs)
     operations, a, b = nodes.T
+    operations[(operations == ca.OP_EXP) & (not exact)] = QUICK_EXP
     ranks = np.zeros(len(nodes), np.int64)
     _rank(nodes, len(nodes), ranks)
     order = np.lexsort((b * (operations == CALL), ranks << 8 | operations))

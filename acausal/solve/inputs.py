@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..assemble.flat import Flat
 from ..assemble.table import TIME_INDEX
@@ -84,6 +83,8 @@ class Inputs:
             if horizon(begin) < first or end > horizon(last):
                 span, remedy = f"t = {first:g} to {last:g} s", "a longer series or a shorter run"
                 if self.start is not None:
+                    import pandas as pd
+
                     since, until = (pd.Timestamp(self.start) + pd.Timedelta(seconds=t) for t in (first, last))
                     span, remedy = f"{since} to {until} ({span})", f"another start=, {remedy}"
                 raise ModelError(

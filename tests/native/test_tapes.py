@@ -26,7 +26,7 @@ AWKWARD = [0, 1, -1, 0.3, -2.5, 7, 1e-310, 1e300, np.inf, -np.inf, np.nan]
 
 
 def on_tape(tape, rows, threads=1):
-    routine = program(tape)
+    routine = program(tape, exact=True)
     gc.collect()
     return each_row(routine, np.arange(tape.n_in), rows, threads)
 
@@ -50,7 +50,10 @@ def both_jacobians(v, values, rows):
 
 
 def every_operation():
-    v, operations = ca.SX.sym("v", 2), {*arithmetic.DIRECT, *arithmetic.CALLED} - {ca.OP_ASSIGN}
+    v, operations = (
+        ca.SX.sym("v", 2),
+        {*arithmetic.DIRECT, *arithmetic.CALLED} - {ca.OP_ASSIGN, arithmetic.QUICK_EXP},
+    )
     return v, ca.vcat(
         [
             ca.SX.binary(op, v[0], v[1]) if op in instructions.BINARY else ca.SX.unary(op, v[0])
@@ -63,6 +66,19 @@ def test_every_operation_on_awkward_numbers():
     np.testing.assert_array_equal(
         *both(*every_operation(), np.array([(a, b) for a in AWKWARD for b in AWKWARD]))
     )
+
+
+def test_the_quick_exponential_is_within_an_ulp():
+    x, rng = ca.SX.sym("x"), np.random.default_rng(0)
+    points = np.r_[AWKWARD, rng.uniform(-750, 712, 20_000), rng.normal(size=20_000), 709.78, -745.1, -745.2]
+    found = each_row(program(tape_of(ca.Function("f", [x], [ca.exp(x)]))), np.arange(1), points[:, None])[
+        :, 0
+    ]
+    with np.errstate(all="ignore"):
+        expected = np.exp(points.astype(np.longdouble)).astype(float)
+    np.testing.assert_array_equal(np.isfinite(found), finite := np.isfinite(expected))
+    np.testing.assert_array_equal(found[~finite], expected[~finite])
+    np.testing.assert_array_max_ulp(found[finite], expected[finite], 1)
 
 
 def test_the_slopes_of_every_operation():

@@ -53,7 +53,7 @@ class FastPath:
         given = table.take(np.concatenate([self.iterated, self.known, self._held]))
         whole = _solving(system, tape_of(ca.Function("equations", [given], [residuals, checked])))
         self._columns = np.arange(len(self.iterated) + len(self.known))
-        self._routine = program(_folded(whole, values[self._held]))
+        self._routine = program(_folded(whole, values[self._held]), exact=True)
         self._idle: list[Any] = []  # bound calls, each in use by one thread at most
         place = {variable: k for k, variable in enumerate(variables.tolist(), len(self.iterated))}
         self.places = {  # each scalar path's column in the row, with its sign and bounds
@@ -138,7 +138,7 @@ def _folded(tape: Tape, held: np.ndarray) -> Tape:
     recorder = Recorder(tape.n_in - len(held))
     free, last = np.split(tape.inputs, [len(recorder.inputs)])
     constant = tape.invariants(free, tape.outputs)
-    (values,) = each_row(program(tape.cut(last, constant)), np.arange(len(held)), held[None])
+    (values,) = each_row(program(tape.cut(last, constant), exact=True), np.arange(len(held)), held[None])
     rest = tape.cut([*free, *constant], tape.outputs)
     return recorder.tape(recorder.splice(rest, recorder.inputs, recorder.constants(values)))
 
