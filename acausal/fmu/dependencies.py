@@ -7,7 +7,6 @@ structural, so it may name a dependency that is never felt, and misses none.
 from collections.abc import Iterator
 
 import casadi as ca
-import networkx as nx
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from ..assemble.table import pattern
@@ -18,6 +17,8 @@ Edges = Iterator[tuple[int, int]]  # from a variable to one that it depends on
 
 def dependencies(unit: Unit, initial: bool) -> list[list[int]]:
     """For each output, places in `unit.settings`: of the inputs, or during initialization of all."""
+    import networkx as nx
+
     counts = len(unit.outputs), len(unit.checks), len(unit.discretes), len(unit.actions), len(unit.actions)
     rows = iter(ca.vertsplit(unit.report))
     outputs, _, following, triggers, _ = ([next(rows) for _ in range(count)] for count in counts)

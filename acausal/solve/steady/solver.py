@@ -21,7 +21,7 @@ from .fast_path import LARGEST, FastPath
 from .pseudo_time import PseudoTime
 from .switching import Switching
 
-_WARM_UP = 12  # solves, after which the fast path is worth building
+_WARM_UP = 3  # re-solves, after which the fast path is built. That takes about a tenth of a first solve
 _BUILDS = 2  # fast paths with some inputs folded in as constants, after which none are
 
 
