@@ -1,4 +1,4 @@
-"""The disk cache of arrays that take seconds to build: fluids' tables.
+"""The disk cache of arrays that take seconds to build: fluids' tables, and machine code.
 
 An entry is an npz file without pickles, written atomically. The zip format's checksums and the key
 stored inside expose damage; an entry that cannot be read is rebuilt, and one that cannot be written
@@ -25,7 +25,7 @@ Arrays = dict[str, np.ndarray]
 KEPT_FOR, CAPACITY = 30 * 86400, 2e9  # s without a use, and bytes
 
 # ACAUSAL_CACHE may hold the user's files too. Ours are entries, and the drafts of a writer that was killed.
-_FOLDER = re.compile(r"machine-code|coolprop-.+-tables-[0-9a-f]{12}")  # Earlier releases kept machine code.
+_FOLDER = re.compile(r"machine-code|coolprop-.+-tables-[0-9a-f]{12}")
 _FILE = re.compile(r"[A-Za-z0-9-]*-[0-9a-f]{8}\.npz|\.[0-9a-f]{32}\.part")
 
 

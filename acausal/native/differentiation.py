@@ -70,13 +70,8 @@ class _Lists(Record):
         return cls(first, last, variables, slopes, len(inputs), capacity)
 
 
-def differentiated(
-    tape: Tape,
-    inputs: np.ndarray,
-    partials: Callable[[int], Partials],
-    linearised: Callable[[Routine, tuple[int, ...]], Linearised],
-) -> Slopes | None:
-    """The slopes by some inputs, or None if they take too many operations. Each routine is `linearised` by
+def differentiated(tape: Tape, inputs: np.ndarray, partials: Callable[[int], Partials]) -> Slopes | None:
+    """The slopes by some inputs, or None if they take too many operations. Each routine is linearised by
     those of its inputs that vary."""
     (operations, _, b), count, inputs = tape.nodes.T, len(tape.nodes), FIRST + np.asarray(inputs, np.int64)
     marks, rules, routines = tape.depends(inputs), np.zeros(count, np.int64), dict(tape.routines)
@@ -89,7 +84,7 @@ def differentiated(
         own, routine = calls[b[calls] == address], tape.routines[address]
         bits = int(np.bitwise_or.reduce(marks[own]))
         keep.append(
-            linearised(routine, tuple(k for k in range(routine.n_in) if bits >> routine.n_in - 1 - k & 1))
+            routine.linearised(tuple(k for k in range(routine.n_in) if bits >> routine.n_in - 1 - k & 1))
         )
         rules[own], routines[keep[-1].routine.address] = keep[-1].address, keep[-1].routine
         widest = max(widest, routine.n_in)

@@ -40,7 +40,7 @@ def foreign(f: ca.Function) -> Foreign | None:
     found = Foreign(
         _run.address, f.nnz_in(), f.nnz_out(), sum(sizes) + int(starts[-1]) // LANES + 1, False, *own
     )
-    vars(found)["keep"] = f
+    found.keep = f
     return found
 
 

@@ -34,7 +34,7 @@ def tape_of(f: ca.Function) -> Tape:
 
 def derivatives(tape: Tape, inputs: np.ndarray) -> Slopes | None:
     """A tape's values and their slopes by some inputs. None if those are too dense for the forward mode."""
-    return differentiated(tape, inputs, _partials, _linearised)
+    return differentiated(tape, inputs, _partials)
 
 
 def routine_of(f: ca.Function) -> Routine:
@@ -85,12 +85,8 @@ def _expanded(f: ca.Function) -> ca.Function | None:
 
 
 def _with(routine: Routine, linearise: Callable[[Inputs], Linearised]) -> Routine:
-    vars(routine)["linearise"] = cache(linearise)
+    routine.linearised = cache(linearise)
     return routine
-
-
-def _linearised(routine: Routine, inputs: Inputs) -> Linearised:
-    return vars(routine)["linearise"](inputs)
 
 
 def _program(tape: Tape, f: ca.Function | None = None, guarded: bool = False) -> Routine:
@@ -144,7 +140,7 @@ def _spline(own: definitions.Spline, orders: list[Inputs]) -> Routine:
 def _product(primal: ca.Function, reverse: bool, f: ca.Function) -> Tape:
     """Of CasADi's forward or reverse derivative `f`, which multiplies the Jacobian by its last inputs."""
     n_in, n_out = primal.nnz_in(), primal.nnz_out()
-    rule = _linearised(routine_of(primal), tuple(range(n_in)))
+    rule = routine_of(primal).linearised(tuple(range(n_in)))
     x, slopes = ca.SX.sym("x", f.nnz_in()), ca.SX.sym("slopes", rule.count)
     rows = np.repeat(np.arange(n_out), np.diff(rule.starts))
     matrix = ca.SX.triplet(rows.tolist(), rule.columns.tolist(), slopes, n_out, n_in)

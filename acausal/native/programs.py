@@ -55,7 +55,7 @@ def program(tape: Tape, guarded: bool = False, most: int = 0, exact: bool = Fals
     run = _loop if most else _run
     own = code, len(code), constants[:count].copy(), frame, most, library()
     found = Program(run.address, tape.n_in, n_out - bool(most), work, guarded, *own)
-    vars(found)["keep"] = called
+    found.keep = called
     return found
 
 

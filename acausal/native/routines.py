@@ -1,7 +1,7 @@
 """A routine is a function that the interpreter calls, on several lanes at once."""
 
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 from .kernels import kernel
 from .language import LANES, Floats, Ints, Record, Shorts, Slots, invoke, lanes
@@ -19,6 +19,10 @@ class Routine(Record):
     n_out: int
     work: int
     guarded: int
+
+    def __post_init__(self) -> None:
+        self.keep: Any = None  # what its fields point to without holding it
+        self.linearised: Any = None  # a function from some of its inputs to its `Linearised` by those
 
 
 @kernel

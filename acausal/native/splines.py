@@ -38,7 +38,7 @@ def spline(knots: Sequence[np.ndarray], coefficients: np.ndarray, orders: Sequen
     work = n_in + n_out + n_in * (1 + depth * _BASES) + 2 * _BASES + 1
     own = np.array(axes, np.int64), padded, columns, len(order), order, depth
     found = Spline(_run.address, n_in, n_out, work, False, *own)
-    vars(found)["keep"] = knots
+    found.keep = knots
     return found
 
 

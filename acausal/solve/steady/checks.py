@@ -60,8 +60,7 @@ class SolutionChecks:
     ) -> tuple[int, SolveError] | None:
         """The first rejected row of `values` and its error, or None. `excuse` may clear violations."""
         evaluated, count = self.evaluate(values), len(self.variables)
-        extremes = np.array([evaluated.min(axis=0, initial=np.inf), evaluated.max(axis=0, initial=-np.inf)])
-        if len(values) > 2 and (self._room(extremes, 0.0) >= 0).all():
+        if len(values) > 2 and (self._room(np.array([evaluated.min(0), evaluated.max(0)]), 0.0) >= 0).all():
             return None
         found, faults = evaluated[:, :count], self._room(evaluated, slack) < 0
         if excuse is not None and faults.any():
