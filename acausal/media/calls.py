@@ -8,6 +8,7 @@ import casadi as ca
 import numpy as np
 
 from ..symbolic import when
+from ..symbolic.definitions import Formula, define
 
 
 def symbols(names: str) -> list[Any]:
@@ -18,7 +19,8 @@ def node(name: str, inputs: Sequence[Any], outputs: Mapping[str, Any], **options
     """A function that is never inlined, with an output for each named expression."""
     values = [ca.densify(ca.SX(value)) for value in outputs.values()]
     names = [f"i{i}" for i in range(len(inputs))]
-    return ca.Function(name, list(inputs), values, names, list(outputs), {"never_inline": True, **options})
+    options = {"never_inline": True, **options}
+    return define(ca.Function(name, list(inputs), values, names, list(outputs), options), Formula())
 
 
 def sealed(formula: Callable[..., Any]) -> Callable[..., Any]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..symbolic.definitions import kept_in
 from .state import State, SymbolicState
 
 # The relative distance from a limit within which a state counts as on it.
@@ -36,10 +37,12 @@ class Properties(ABC):
 
     def __init__(self) -> None:
         self._functions: dict[Any, Any] = {}
+        self._definitions: list[Any] = []
 
     def memo(self, key: Any, build: Callable[[], Any]) -> Any:
         if key not in self._functions:
-            self._functions[key] = build()
+            with kept_in(self._definitions):
+                self._functions[key] = build()
         return self._functions[key]
 
     @abstractmethod

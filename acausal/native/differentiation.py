@@ -10,7 +10,7 @@ import casadi as ca
 import numpy as np
 
 from .kernels import kernel
-from .language import Ints, Record
+from .language import Ints, Record, numbers
 from .routines import Routine
 from .tapes import CALL, FIRST, LINK, ONE, RESULT, ZERO, Table, Tape, copy, emit, head
 
@@ -65,8 +65,11 @@ class _Lists(Record):
     @classmethod
     def seeded(cls, inputs: np.ndarray, count: int, capacity: int) -> _Lists:
         (first, last), (variables, slopes) = np.zeros((2, count), np.int64), np.empty((2, capacity), np.int64)
-        own = np.arange(len(inputs))
-        first[inputs], last[inputs], variables[own], slopes[own] = own, own + 1, own, ONE
+        order = np.argsort(inputs, kind="stable")  # An input may be named twice.
+        first[inputs], last[inputs] = (
+            np.searchsorted(inputs[order], inputs, side) for side in ("left", "right")
+        )
+        variables[: len(inputs)], slopes[: len(inputs)] = order, ONE
         return cls(first, last, variables, slopes, len(inputs), capacity)
 
 
@@ -76,8 +79,9 @@ def differentiated(tape: Tape, inputs: np.ndarray, partials: Callable[[int], Par
     (operations, _, b), count, inputs = tape.nodes.T, len(tape.nodes), FIRST + np.asarray(inputs, np.int64)
     marks, rules, routines = tape.depends(inputs), np.zeros(count, np.int64), dict(tape.routines)
     by_operation, varies = np.zeros(256, np.int64), marks != 0
-    for operation in np.flatnonzero(np.bincount(operations[varies & (operations < LINK)])).tolist():
-        by_operation[operation] = partials(operation).address
+    present = np.flatnonzero(np.bincount(operations[varies & (operations < LINK)]))
+    formulas = list(map(partials, present.tolist()))
+    by_operation[present] = [formula.address for formula in formulas]
     rules[varies] = by_operation[operations[varies]]
     calls, widest, keep = np.flatnonzero(varies & (operations == CALL)), 0, []
     for address in np.unique(b[calls]).tolist():
@@ -92,9 +96,9 @@ def differentiated(tape: Tape, inputs: np.ndarray, partials: Callable[[int], Par
     for room in _ROOM:
         if (capacity := room * (count + int(entries))) > _MOST and room > _ROOM[0]:
             break
-        table, copies = Table.of(head(tape.n_in), capacity), np.arange(count)
+        table, copies = Table.of(head(tape.n_in), capacity), numbers(count)
         lists = _Lists.seeded(inputs, count, capacity)
-        scratch = np.arange(widest + 64)
+        scratch = numbers(widest + 64)
         if _forward(table, tape.nodes, FIRST + tape.n_in, count, rules, copies, lists, scratch):
             first, lengths = lists.first[tape.outputs], (lists.last - lists.first)[tape.outputs]
             rows = np.repeat(np.arange(len(first)), lengths)
@@ -162,7 +166,7 @@ def _add(table: Table, lists: _Lists, k: int, operation: int, factor: int, sourc
         while i < i_end and variables[i] < variables[other]:
             variables[at], slopes[at] = variables[i], slopes[i]
             at, i = at + 1, i + 1
-        variables[at], slopes[at] = variables[other], emit(table, operation, factor, slopes[other])
+        variables[at], slopes[at] = variables[other], _scaled(table, operation, factor, slopes[other])
         if i < i_end and variables[i] == variables[other]:
             slopes[at], i = emit(table, ca.OP_ADD, slopes[i], slopes[at]), i + 1
         at += 1
@@ -170,3 +174,13 @@ def _add(table: Table, lists: _Lists, k: int, operation: int, factor: int, sourc
         variables[at], slopes[at] = variables[rest], slopes[rest]
         at += 1
     lists.last[k], lists.size = at, at
+
+
+@kernel
+def _scaled(table: Table, operation: int, factor: int, slope: int) -> int:
+    """A slope that a condition sets to zero stays so, even if the factor is infinite."""
+    nodes = table.nodes
+    if operation == ca.OP_MUL and nodes[3 * slope] == ca.OP_IF_ELSE_ZERO:
+        inner = _scaled(table, operation, factor, nodes[3 * slope + 2])
+        return emit(table, ca.OP_IF_ELSE_ZERO, nodes[3 * slope + 1], inner)
+    return emit(table, operation, factor, slope)

@@ -21,7 +21,7 @@ def elimination(rows: np.ndarray, columns: np.ndarray, size: int, sides: int) ->
     """A routine from the nonzeros of a square matrix and some right-hand sides to their solutions."""
     width = size + sides
     right = np.arange(size) * width + np.arange(size, width)[:, None]
-    places = np.append(np.asarray(rows, np.int64) * width + columns, right)
+    places = np.append(np.asarray(rows, np.int64) * width + columns, right).astype(np.int64)
     work = len(places) + right.size + (size * width + width) // LANES + 1
     return Elimination(_run.address, len(places), right.size, work, False, size, width, places)
 

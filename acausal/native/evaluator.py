@@ -117,7 +117,7 @@ def bound(
 ) -> Callable[[], Any]:
     """A call of a routine on some columns of `count` rows, in place."""
     assert arguments.dtype == results.dtype == float and results.size == count * routine.n_out
-    memory = np.zeros(LANES * (routine.work + 1))
+    columns, memory = np.asarray(columns, np.int64), np.zeros(LANES * (routine.work + 1))
     frame = memory[-memory.ctypes.data // 8 % LANES :]  # so that no slot straddles two lines of the cache
     return run_rows.bound(routine, arguments, arguments.size // count, columns, results, count, frame)
 

@@ -13,7 +13,7 @@ from .language import LANES, Arrays, Floats, Ints, Slots, invoke
 from .routines import Routine
 
 _EVALUATE = "_ZNK6casadi8FunctionclEPPKdPPdPxS4_i"  # Function::operator()(arg, res, iw, w, mem)
-_SAFE = ("SXFunction", "MXFunction", "Switch", "Map", "Interpolant")  # They neither throw nor call Python.
+_SAFE = ("SXFunction", "MXFunction", "Switch", "Map", "Interpolant")
 
 
 @dataclass(eq=False)
@@ -29,8 +29,9 @@ class Foreign(Routine):
 
 def foreign(f: ca.Function) -> Foreign | None:
     """None if machine code cannot call it."""
-    safe = all(any(word in each.class_name() for word in _SAFE) for each in (f, *f.find_functions()))
-    if not safe or not (evaluate := address_in(casadi_library(), _EVALUATE)):
+    if not all(map(_is_safe, (f, *f.find_functions()))) or not (
+        evaluate := address_in(casadi_library(), _EVALUATE)
+    ):
         return None
     sizes = [*map(f.nnz_in, range(f.n_in())), *map(f.nnz_out, range(f.n_out()))]
     starts = np.cumsum([sum(sizes), f.sz_arg(), f.sz_res(), f.sz_iw(), f.sz_w()], dtype=np.int64)
@@ -42,6 +43,12 @@ def foreign(f: ca.Function) -> Foreign | None:
     )
     found.keep = f
     return found
+
+
+def _is_safe(f: ca.Function) -> bool:
+    """Whether its own instructions neither throw nor call Python."""
+    codes = map(f.instruction_id, range(f.n_instructions())) if f.is_a("MXFunction") else ()
+    return any(word in f.class_name() for word in _SAFE) and {ca.OP_ASSERTION, ca.OP_SOLVE}.isdisjoint(codes)
 
 
 @kernel

@@ -13,12 +13,12 @@ from ..symbolic import definitions, jacobian
 from ..symbolic.graph import call, nonzeros_of
 from ..symbolic.instructions import BINARY
 from .differentiation import Linearised, Partials, Slopes, differentiated
-from .foreign import Foreign, foreign
-from .programs import Program, program
+from .foreign import foreign
+from .programs import program
 from .reading import Untranslatable, read
 from .routines import Routine
 from .splines import spline
-from .tapes import CALL, Recorder, Tape
+from .tapes import Recorder, Tape
 
 Inputs = tuple[int, ...]
 
@@ -70,11 +70,8 @@ def _routine(f: ca.Function) -> Routine:
 def _expanded(f: ca.Function) -> ca.Function | None:
     """An MX function that is nothing but arithmetic, as an SX function."""
     codes = list(map(f.instruction_id, range(f.n_instructions()))) if f.is_a("MXFunction") else []
-    if (
-        codes.count(ca.OP_OUTPUT) != 1
-        or f.n_out() != 1
-        or {ca.OP_CALL, ca.OP_BSPLINE, ca.OP_SOLVE} & set(codes)
-    ):
+    others = {ca.OP_CALL, ca.OP_BSPLINE, ca.OP_SOLVE, ca.OP_ASSERTION}
+    if codes.count(ca.OP_OUTPUT) != 1 or f.n_out() != 1 or others & set(codes):
         return None
     try:
         return ca.Function(
@@ -90,14 +87,11 @@ def _with(routine: Routine, linearise: Callable[[Inputs], Linearised]) -> Routin
 
 
 def _program(tape: Tape, f: ca.Function | None = None, guarded: bool = False) -> Routine:
-    """A routine whose derivatives are its tape's. Those of a function that iterates, or that hides an input
-    or an output from derivatives, are CasADi's."""
+    """A routine whose derivatives are its tape's, unless its function has others."""
 
     def linearise(inputs: Inputs) -> Linearised:
-        called = [tape.routines[address] for address in np.unique(tape.nodes[tape.nodes[:, 0] == CALL, 2])]
-        opaque = any(isinstance(r, Foreign) or (isinstance(r, Program) and r.most) for r in called)
-        own = f is None or (not opaque and all(f.is_diff_in()) and all(f.is_diff_out()))
-        if own and (slopes := derivatives(tape, np.array(inputs))):
+        usual = f is None or definitions.of(f) is not None or _has_usual_derivatives(f)
+        if usual and (slopes := derivatives(tape, np.array(inputs))):
             routine = _program(slopes.tape, None, guarded)
             return Linearised.of(routine, slopes.rows, np.take(inputs, slopes.columns))
         if f is None:
@@ -105,6 +99,11 @@ def _program(tape: Tape, f: ca.Function | None = None, guarded: bool = False) ->
         return _by_casadi(f, inputs)
 
     return _with(program(tape, guarded), linearise)
+
+
+def _has_usual_derivatives(f: ca.Function) -> bool:
+    """False if it may have been given its own, takes differences, or hides an argument or a result."""
+    return not f.cache() and all([*f.is_diff_in(), *f.is_diff_out()]) and f.forward(1).is_a(f.class_name())
 
 
 def _by_casadi(f: ca.Function, inputs: Inputs) -> Linearised:

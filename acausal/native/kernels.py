@@ -13,7 +13,7 @@ import casadi as ca
 import numpy as np
 
 from ..cache import Arrays, from_disk
-from .language import word
+from .language import hints, word
 from .llvm import symbol, translated
 
 _KERNELS: list[Callable[..., Any]] = []
@@ -33,12 +33,16 @@ class kernel:
         return _engine().get_function_address(symbol(self._function))
 
     def __call__(self, *arguments: Any) -> Any:
-        return _callable(self)(*map(word, arguments))
+        return _callable(self)(*self._words(arguments))
 
     def bound(self, *arguments: Any) -> Callable[[], Any]:
-        call = partial(_callable(self), *(ctypes.c_int64(word(argument)) for argument in arguments))
+        call = partial(_callable(self), *map(ctypes.c_int64, self._words(arguments)))
         vars(call)["keep"] = arguments
         return call
+
+    def _words(self, arguments: tuple[Any, ...]) -> list[int]:
+        *kinds, _ = hints(self._function).values()
+        return [word(*pair) for pair in zip(arguments, kinds, strict=True)]
 
 
 def available() -> bool:

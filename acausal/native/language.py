@@ -6,8 +6,8 @@ index is checked. Both sides of `a if c else b` are evaluated.
 """
 
 from dataclasses import dataclass, fields
-from functools import cached_property
-from typing import Annotated, Any, TypeAlias
+from functools import cache
+from typing import Annotated, Any, TypeAlias, cast, get_type_hints
 
 import numpy as np
 
@@ -24,27 +24,35 @@ Shorts: TypeAlias = Annotated[Any, "array of", np.int32]
 Floats: TypeAlias = Annotated[Any, "array of", float]
 Slots: TypeAlias = Annotated[Any, "array of", Lanes]
 Arrays: TypeAlias = Annotated[Any, "array of", Floats]
+_ELEMENTS = {int: np.int64, np.int32: np.int32, float: np.float64, Lanes: np.float64}
 
 
 @dataclass(eq=False)
 class Record:
     """A structure whose fields kernels read. Each is an int, an array or another record."""
 
-    @cached_property
-    def memory(self) -> np.ndarray:
-        return np.array([word(getattr(self, field.name)) for field in fields(self)], np.int64)
-
-    @cached_property
-    def address(self) -> int:
-        return self.memory.ctypes.data
+    def __post_init__(self) -> None:
+        kinds = hints(cast(Any, type(self)))
+        words = [word(getattr(self, field.name), kinds[field.name]) for field in fields(self)]
+        self.memory = np.array(words, np.int64)
+        self.address = self.memory.ctypes.data
 
 
-def word(value: Any) -> int:
+@cache
+def hints(owner: Any) -> dict[str, Any]:
+    return get_type_hints(owner, include_extras=True)
+
+
+def word(value: Any, kind: Any) -> int:
     """What a kernel is given for a value: an integer itself, or the address of anything else."""
     if isinstance(value, np.ndarray):
-        assert value.flags.c_contiguous
+        assert value.flags.c_contiguous and value.dtype == _ELEMENTS[kind.__metadata__[1]]
         return value.ctypes.data
     return value.address if isinstance(value, Record) else int(value)
+
+
+def numbers(count: int) -> Ints:
+    return np.arange(count, dtype=np.int64)
 
 
 def lanes(a: float, b: float, c: float, d: float) -> Lanes:

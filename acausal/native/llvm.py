@@ -10,11 +10,11 @@ import inspect
 import struct
 from collections.abc import Callable
 from dataclasses import fields
-from typing import Any, NamedTuple, get_type_hints
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .language import LANES, Lanes
+from .language import LANES, Lanes, hints
 
 _MASK = "a truth for each lane"
 _TYPES: dict[Any, str] = {int: "i64", np.int32: "i32", float: "double", bool: "i1"}
@@ -64,13 +64,9 @@ def _type(kind: Any) -> str:
     return _TYPES.get(kind, "ptr")
 
 
-def _hints(owner: Any) -> dict[str, Any]:
-    return get_type_hints(owner, include_extras=True)
-
-
 class _Function:
     def __init__(self, function: Callable[..., Any], exported: bool) -> None:
-        self.scope, arguments = function.__globals__, _hints(function)
+        self.scope, arguments = function.__globals__, dict(hints(function))
         self.returns, self.count = arguments.pop("return"), 0
         self.lines, self.locals, self.ends = list[str](), dict[str, Value](), list[str]()
         self.called, self.declarations = dict[Callable[..., Any], None](), set[str]()
@@ -171,7 +167,7 @@ class _Function:
             case ast.Attribute(owner, name):
                 record = self.value(owner)
                 offset = [field.name for field in fields(record.kind)].index(name)
-                return self.new(_hints(record.kind)[name], f"getelementptr i64, {record}, i64 {offset}")
+                return self.new(hints(record.kind)[name], f"getelementptr i64, {record}, i64 {offset}")
         raise SyntaxError(f"No kernel may have {ast.unparse(node)}")
 
     def value(self, node: ast.expr) -> Value:
@@ -237,7 +233,7 @@ class _Function:
             self.declarations.add(f"declare {head}({', '.join([_type(kind)] * len(values))})")
         else:
             self.called[function := inspect.unwrap(self.scope[name])] = None
-            *kinds, kind = _hints(function).values()
+            *kinds, kind = hints(function).values()
             values = [self.converted(*pair) for pair in zip(values, kinds, strict=True)]
             head = f"{_type(kind)} @{symbol(function)}"
         return self.new(kind, f"call {head}({', '.join(map(str, values))})")

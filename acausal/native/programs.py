@@ -12,7 +12,7 @@ import numpy as np
 
 from .arithmetic import DIRECT, QUICK_EXP, computed, library
 from .kernels import kernel
-from .language import LANES, Floats, Ints, Shorts, Slots, invoke, lanes
+from .language import LANES, Floats, Ints, Shorts, Slots, invoke, lanes, numbers
 from .routines import WAITING, Routine, call
 from .tapes import CALL, CONSTANT, FIRST, INPUT, LINK, RESULT, Tape
 
@@ -45,8 +45,8 @@ def program(tape: Tape, guarded: bool = False, most: int = 0, exact: bool = Fals
     called = [tape.routines[address] for address in addresses.tolist()]
     room = 5 * (len(order) + n_out + 1) + int(counts @ [each.n_in + each.n_out for each in called])
     code, constants, free = np.empty(room, np.int32), *np.empty((2, len(nodes)), np.int64)
-    slots = np.arange(len(nodes)) - FIRST
-    size = np.array([0, 0, tape.n_in + n_out + 1])
+    slots = numbers(len(nodes)) - FIRST
+    size = np.array([0, 0, tape.n_in + n_out + 1], np.int64)
     _write(nodes, order, len(order), uses, slots, free, code, constants, size)
     length, count, frame = size.tolist()
     copies = np.column_stack([tape.n_in + np.arange(n_out), *[slots[tape.outputs]] * 2]).ravel()

@@ -21,6 +21,7 @@ class Routine(Record):
     guarded: int
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self.keep: Any = None  # what its fields point to without holding it
         self.linearised: Any = None  # a function from some of its inputs to its `Linearised` by those
 

@@ -14,7 +14,7 @@ import casadi as ca
 import numpy as np
 
 from .kernels import kernel
-from .language import Ints, Record, Shorts
+from .language import Ints, Record, Shorts, numbers
 from .routines import Routine
 
 LINK = 249  # the link before, or 0; an argument. This is the last operation whose second operand is a node.
@@ -125,7 +125,7 @@ class Recorder:
     def splice(self, tape: Tape, *arguments: Any) -> np.ndarray:
         """The outputs of a tape, whose operations are copied."""
         self.reserve(len(tape.nodes) - FIRST - tape.n_in)
-        copies = np.arange(len(tape.nodes))
+        copies = numbers(len(tape.nodes))
         copies[FIRST : FIRST + tape.n_in] = np.concatenate([[], *arguments])
         copy(self.table, tape.nodes, len(tape.nodes), copies, FIRST + tape.n_in)
         self.routines |= tape.routines
@@ -140,7 +140,7 @@ class Recorder:
         self.routines[routine.address], nodes = routine, np.concatenate([[], *arguments]).astype(np.int64)
         assert len(nodes) == routine.n_in
         held = np.append(nodes, np.zeros(routine.n_out, np.int64))
-        emit_call(self.table, routine, np.arange(len(held)), held)
+        emit_call(self.table, routine, numbers(len(held)), held)
         return held[routine.n_in :]
 
     def reserve(self, count: int) -> None:

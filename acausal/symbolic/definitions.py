@@ -1,7 +1,13 @@
 """What some functions are, which CasADi does not tell. Machine code evaluates them by their definitions."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import casadi as ca
 import numpy as np
@@ -30,13 +36,39 @@ class Product(NamedTuple):
     reverse: bool
 
 
-Definition = Spline | Guarded | Implicit | Product
+class Formula(NamedTuple):
+    """One whose derivatives are those of its expressions."""
 
-_DEFINED: dict[int, tuple[ca.Function, Definition]] = {}  # by address. Like their fluids, they are kept.
+
+Definition = Spline | Guarded | Implicit | Product | Formula
+
+
+@dataclass
+class _Entry:
+    function: ca.Function
+    definition: Definition
+    keeper: list[_Entry]
+
+
+_DEFINED: WeakValueDictionary[int, _Entry] = WeakValueDictionary()  # by address
+_KEEPER: ContextVar[list[Any]] = ContextVar("keeper")
+_FOR_GOOD: list[Any] = []
+
+
+@contextmanager
+def kept_in(keeper: list[Any]) -> Iterator[None]:
+    """The definitions that are made meanwhile last as long as this list. Others last for good."""
+    token = _KEEPER.set(keeper)
+    try:
+        yield
+    finally:
+        _KEEPER.reset(token)
 
 
 def define(function: ca.Function, definition: Definition) -> ca.Function:
-    _DEFINED[hash(function)] = function, definition
+    keeper = _KEEPER.get(_FOR_GOOD)
+    _DEFINED[hash(function)] = entry = _Entry(function, definition, keeper)
+    keeper.append(entry)
     return function
 
 
@@ -44,18 +76,21 @@ def of(function: ca.Function) -> Definition | None:
     prefix, _, rest = function.name().partition("_")
     if hash(function) not in _DEFINED and prefix in ("fwd1", "adj1") and function.is_a("MXFunction"):
         _define_derivatives(rest)
-    return _DEFINED.get(hash(function), (None, None))[1]
+    return entry.definition if (entry := _DEFINED.get(hash(function))) else None
 
 
 def _define_derivatives(name: str) -> None:
     prefix, _, rest = name.partition("_")
     if prefix in ("fwd1", "adj1"):
         _define_derivatives(rest)
-    for primal, definition in list(_DEFINED.values()):
+    for entry in filter(None, (reference() for reference in _DEFINED.valuerefs())):
+        primal, definition = entry.function, entry.definition
         if primal.name() == name and not (isinstance(definition, Guarded) and definition.most):
             for key, derivative in primal.cache().items():
                 reverse = key == f"adj1_{name}"
                 seeds = sum(map(derivative.nnz_in, range(primal.n_in() + primal.n_out(), derivative.n_in())))
                 sizes = (primal.nnz_in(), primal.nnz_out())[:: -1 if reverse else 1]
-                if (reverse or key == f"fwd1_{name}") and (seeds, derivative.nnz_out()) == sizes:
-                    define(derivative, Product(primal, reverse))
+                fits = (reverse or key == f"fwd1_{name}") and (seeds, derivative.nnz_out()) == sizes
+                if fits and hash(derivative) not in _DEFINED:
+                    with kept_in(entry.keeper):
+                        define(derivative, Product(primal, reverse))

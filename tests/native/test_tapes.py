@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import NdBSpline
 
-from acausal import Fluid
+from acausal import Fluid, Liquid
 from acausal.media.splines import spline
 from acausal.native import (
     Evaluator,
@@ -20,7 +20,7 @@ from acausal.native import (
     program,
     tape_of,
 )
-from acausal.symbolic import instructions, when, while_loop
+from acausal.symbolic import definitions, instructions, when, while_loop
 
 AWKWARD = [0, 1, -1, 0.3, -2.5, 7, 1e-310, 1e300, np.inf, -np.inf, np.nan]
 
@@ -209,3 +209,46 @@ def test_instructions_are_the_same_whether_copied_or_told(monkeypatch):
     assert instructions._place() is not None
     monkeypatch.setattr(instructions, "_place", lambda: None)
     np.testing.assert_array_equal(tape_of(function).nodes, copied.nodes)
+
+
+@pytest.mark.parametrize("root", [ca.sqrt, lambda x: x**0.8, lambda x: ca.sqrt(3 * x)])
+def test_a_branch_that_is_not_taken_has_no_slope_under_a_root(root):
+    v = ca.SX.sym("v")
+    found = both_jacobians(v, v + root(ca.if_else(v > 5, v - 5, 0)), np.array([[1.0]]))[0]
+    assert found.item() == 1
+
+
+def test_a_function_keeps_the_derivative_that_it_was_given():
+    x, seed, nominal = ca.SX.sym("x"), ca.SX.sym("seed"), ca.SX.sym("nominal", ca.Sparsity(1, 1))
+    own = {"fwd1_given": ca.Function("fwd1_given", [x, nominal, seed], [7 * seed])}
+    given = ca.Function("given", [x], [x**2], {"never_inline": True, "cache": own})
+    off = dict.fromkeys(["enable_forward", "enable_reverse", "enable_jacobian"], False)
+    stairs = ca.Function(
+        "stairs", [x], [ca.floor(x * 1e12) / 1e12], {"never_inline": True, "enable_fd": True} | off
+    )
+    for function, slope in ((given, 7), (stairs, 1)):
+        slopes = Evaluator(ca.Function("f", [x], [function(x)])).jacobian(np.array([0]))[0]
+        assert slopes.rows(np.array([[2.0]])).item() == pytest.approx(slope, 1e-3)
+
+
+@pytest.mark.parametrize("outputs", [1, 2])
+def test_a_function_that_may_throw_has_no_tape(outputs):
+    x, v = ca.MX.sym("x"), ca.SX.sym("v")
+    strict = ca.Function("strict", [x], [x.attachAssert(x > 0, "negative")] * outputs, {"never_inline": True})
+    assert Evaluator(ca.Function("f", [v], [strict.call([v])[0]])).tape is None
+
+
+def test_an_input_may_be_named_twice():
+    v = ca.SX.sym("v", 2)
+    slopes = derivatives(tape_of(ca.Function("f", [v], [v[0] * v[1]])), np.array([1, 0, 1]))
+    assert slopes.columns.tolist() == [0, 1, 2]
+    assert on_tape(slopes.tape, np.array([[2.0, 3.0]])).tolist() == [[6, 2, 3, 2]]
+
+
+def test_definitions_end_with_their_fluid():
+    def defined():
+        Liquid(cp=lambda T: 2000 + T, rho=900, T_min=280, T_max=400).state(p=1e5, h=ca.SX.sym("h")).T  # noqa: B018
+        gc.collect()
+        return len(definitions._DEFINED)
+
+    assert defined() == defined()
