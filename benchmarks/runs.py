@@ -188,4 +188,7 @@ if __name__ == "__main__":
             ["tar", "x", "-C", release], input=subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         )
         for work in arguments.works or [*WORKS, "bari"]:
-            bari() if work == "bari" else compare(work, release, arguments.rounds)
+            try:
+                bari() if work == "bari" else compare(work, release, arguments.rounds)
+            except subprocess.CalledProcessError:
+                print(f"{work}: one side fails, as shown above. `--measure {work}` times ours alone.")

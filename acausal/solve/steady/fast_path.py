@@ -15,21 +15,16 @@ from ...assemble.table import pick, row_of, stack
 from ...native import (
     Recorder,
     Tape,
-    Untranslatable,
     bound,
-    derivatives,
     each_row,
-    elimination,
     program,
     tape_of,
 )
 from ...symbolic import is_plain
-from ..linear import SINGULAR
 from .checks import SLACK, SolutionChecks
-from .newton import TOLERANCE
+from .taped_newton import with_newton
 
 LARGEST = 500  # iterated variables, beyond which the overhead of calls no longer matters
-_STEPS = 12
 _WALKS = (1, 3, 9)  # the steps in which a case is tried
 _HUGE = np.finfo(float).max
 
@@ -51,7 +46,7 @@ class FastPath:
         self.known, self._held = used[changing[used]], used[~changing[used]]
         self._held_values = values[self._held].tobytes()
         given = table.take(np.concatenate([self.iterated, self.known, self._held]))
-        whole = _solving(system, tape_of(ca.Function("equations", [given], [residuals, checked])))
+        whole = with_newton(system, tape_of(ca.Function("equations", [given], [residuals, checked])))
         self._columns = np.arange(len(self.iterated) + len(self.known))
         self._routine = program(_folded(whole, values[self._held]), exact=True)
         self._idle: list[Any] = []  # bound calls, each in use by one thread at most
@@ -111,28 +106,6 @@ class FastPath:
         return each_row(self._routine, self._columns, np.hstack([starts, given]), threads)
 
 
-def _solving(system: Sorted, equations: Tape) -> Tape:
-    """From a start and the known values to the result row. `equations` gives residuals, then the checked."""
-    n, recorder = len(system.iterated), Recorder(equations.n_in + 3)
-    if not n:
-        return equations
-    (go, before, converged), start, known = np.split(recorder.inputs, [3, 3 + n])
-    residuals, checked = (equations.giving(part) for part in np.split(equations.outputs, [n]))
-    if (slopes := derivatives(residuals, np.arange(n))) is None:
-        raise Untranslatable
-    scaling, stepping = _newton(system, slopes.rows, slopes.columns)
-    scaled = recorder.splice(scaling, start, recorder.splice(slopes.tape, start, known))
-    solved = recorder.call(elimination(slopes.rows, slopes.columns, n, 2), scaled)
-    z, following = [*start, before, converged], recorder.splice(stepping, start, [before], scaled, solved)
-    constant = recorder.whole.invariants(z, following)
-    loop = program(recorder.whole.cut([go, *z, *constant], following), guarded=True, most=_STEPS)
-    one, huge, zero = recorder.constants([1, _HUGE, 0])
-    root = recorder.call(loop, [one, *start, huge, zero], constant)
-    found, last = recorder.splice(checked, root[:n], known), ca.SX.sym("last", 2)
-    faults = recorder.splice(_tape([last], last[0] + ca.logic_not(last[1])), [found[-1], root[-1]])
-    return recorder.whole.cut([*start, *known], [*root[:n], *found[:-1], *faults])
-
-
 def _folded(tape: Tape, held: np.ndarray) -> Tape:
     """The tape with its last inputs held, and with a number in place of all that follows from them alone."""
     recorder = Recorder(tape.n_in - len(held))
@@ -141,48 +114,6 @@ def _folded(tape: Tape, held: np.ndarray) -> Tape:
     (values,) = each_row(program(tape.cut(last, constant), exact=True), np.arange(len(held)), held[None])
     rest = tape.cut([*free, *constant], tape.outputs)
     return recorder.tape(recorder.splice(rest, recorder.inputs, recorder.constants(values)))
-
-
-def _newton(system: Sorted, rows: np.ndarray, columns: np.ndarray) -> tuple[Tape, Tape]:
-    """A step of Newton's method before its linear solve, and after. The steps must contract, which rules out
-    poles and jumps, and the root must be regular."""
-    table, iterated, n = system.table, system.iterated, len(system.iterated)
-    x, residuals, slopes = ca.SX.sym("x", n), ca.SX.sym("residuals", n), ca.SX.sym("slopes", len(rows))
-
-    def sums(places: np.ndarray) -> ca.SX:
-        return ca.densify(
-            ca.DM.triplet(places.tolist(), range(len(rows)), [1] * len(rows), n, len(rows)) @ ca.fabs(slopes)
-        )
-
-    # Each variable is scaled by its own value, since it may be far below its typical one and still matter. An
-    # enthalpy is the exception: its zero is only a convention.
-    floors, typical = (
-        [0.1 if table.columns[i].variable.unit == "J/kg" else 1e-6 for i in iterated],
-        table.typical[iterated],
-    )
-    sizes = ca.fmax(ca.fabs(x), floors * typical)
-    sized = slopes * pick(sizes, columns)
-    lengths = ca.substitute(sums(rows), slopes, sized)
-    probe = np.random.default_rng(0).uniform(1, 2, n)  # Solving for it estimates the condition number.
-    scaling = _tape([x, residuals, slopes], sized / pick(lengths, rows), -residuals / lengths, ca.SX(probe))
-
-    before, right, step, echo = (
-        ca.SX.sym("before"),
-        ca.SX.sym("right", 2 * n),
-        ca.SX.sym("step", n),
-        ca.SX.sym("echo", n),
-    )
-    lower, upper = table.bounds[:, iterated] + np.array([[-SLACK], [SLACK]]) * typical
-    regular, size = ca.dot(ca.fabs(echo), sums(columns)) < 1 / SINGULAR, ca.norm_1(step)
-    shrinks = ca.logic_and(size < before, ca.sum1((x < lower) + (x > upper)) == 0)
-    predicted = (before < _HUGE) * (size < 1e-5) * (size**2 < TOLERANCE * before)
-    there = ca.logic_or(size < TOLERANCE, predicted)
-    following = x + step * sizes, size, shrinks * there * regular, shrinks * ca.logic_not(there)
-    return scaling, _tape([x, before, slopes, right, step, echo], *following)
-
-
-def _tape(inputs: list[ca.SX], *outputs: ca.SX) -> Tape:
-    return tape_of(ca.Function("part", inputs, list(map(ca.densify, outputs))))
 
 
 def _checked(system: Sorted, checker: SolutionChecks, variables: np.ndarray) -> ca.SX:
