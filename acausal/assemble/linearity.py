@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 
 from ..symbolic import Skeleton, is_plain, plain_jacobian
-from .table import VariableTable, incidence, pick, stack, substitute
+from .table import VariableTable, incidence, pick, places_of, stack, substitute
 
 Pair = tuple[int, int]  # a row and a variable
 
@@ -31,7 +31,8 @@ class Linearity:
             return cls(none, {}, {})
         rows, columns = (np.array(side) for side in matrix.sparsity().get_triplet())
         columns, entries = variables[columns], ca.vec(matrix.nz[:])
-        uses = incidence(entries, stack([table.vector, top.symbols]))
+        by_hash = table.by_hash | places_of(top.symbols, len(table))
+        uses = incidence(entries, stack([table.vector, top.symbols]), by_hash)
         curved = uses[np.arange(len(rows)), columns]
         if top.symbols.numel():
             curved |= (incidence(top.expression, top.symbols) @ table.incidence(top.hidden))[rows, columns]

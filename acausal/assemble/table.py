@@ -176,7 +176,7 @@ class VariableTable:
 
     def incidence(self, expression: ca.SX) -> sparse.csr_array:
         """Which variables each row of an expression depends on."""
-        return incidence(expression, self.vector)
+        return incidence(expression, self.vector, self.by_hash)
 
     @cached_property
     def _by_name(self) -> dict[str, int]:
@@ -344,25 +344,30 @@ def substitute(expression: ca.SX, old: ca.SX, new: Any) -> ca.SX:
     return found if found.is_dense() else ca.densify(found)
 
 
-def incidence(expression: ca.SX, symbols: ca.SX) -> sparse.csr_array:
+def incidence(expression: ca.SX, symbols: ca.SX, by_hash: dict[int, int] | None = None) -> sparse.csr_array:
+    """`by_hash` has the place of each symbol, if that is at hand."""
     shape = expression.numel(), symbols.numel()
     if not all(shape):
         return sparse.csr_array(shape, dtype=bool)
     if min(shape) > _BAND:
-        return _in_bands(expression, symbols)
+        return _in_bands(expression, symbols, by_hash or places_of(symbols))
     found = ca.jacobian_sparsity(expression, symbols).T
     columns, starts = np.array(found.row(), dtype=np.int32), np.array(found.colind(), dtype=np.int32)
     return sparse.csr_array((np.ones(len(columns), dtype=bool), columns, starts), shape=shape)
 
 
-def _in_bands(expression: ca.SX, symbols: ca.SX) -> sparse.csr_array:
+def places_of(symbols: ca.SX, first: int = 0) -> dict[int, int]:
+    return {symbol.element_hash(): k for k, symbol in enumerate(symbols.nonzeros(), first)}
+
+
+def _in_bands(expression: ca.SX, symbols: ca.SX, place: dict[int, int]) -> sparse.csr_array:
     """CasADi may sweep the whole graph for every 64 symbols. A band of rows has few."""
-    place, bands = {symbol.element_hash(): k for k, symbol in enumerate(symbols.nonzeros())}, []
+    bands = []
     for rows in ca.vertsplit(ca.vec(expression), _BAND):
         own = sorted(place[key] for symbol in ca.symvar(rows) if (key := symbol.element_hash()) in place)
         found = incidence(rows, pick(symbols, own))
         columns = np.array(own, dtype=np.int32)[found.indices]
-        bands.append(sparse.csr_array((found.data, columns, found.indptr), (rows.numel(), len(place))))
+        bands.append(sparse.csr_array((found.data, columns, found.indptr), (rows.numel(), symbols.numel())))
     return sparse.csr_array(sparse.vstack(bands))
 
 
