@@ -9,6 +9,7 @@ plant is also sized, and run at its design conditions and away from them.
 """
 
 import importlib
+import inspect
 import sys
 import time
 from collections import Counter
@@ -112,7 +113,7 @@ def main(names):
                     tally[verdict] += 1
                     if reason:
                         print(f"    {path} {factor - 1:+.0%}: {verdict} {reason}")
-            if hasattr(module(name), "operation"):
+            if "load" in inspect.signature(module(name).study).parameters:
                 for label, verdict, reason in in_service(module(name).study(**variant, load=1.0), design):
                     tally[verdict if verdict == "FAILED" else f"sized and {verdict}"] += 1
                     if reason:
