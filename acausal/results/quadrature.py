@@ -15,9 +15,11 @@ from ..symbolic.features import features
 
 _NUMBERS = 500_000  # of steps times variables, that are worked on at once
 _PROBES = 24  # instants, at which the noise of a variable is taken
+_CLOSE = 1e-6  # of a piece
 _GROWTH = 30  # pieces for each step, and _MANY more, beyond which only noise is left to resolve
 _MANY = 4000
 _POLE = 1e3  # allowed errors, that the narrowest pieces may leave before an integral counts as unbounded
+_NARROW = 1e-10  # of a step
 _SHARP = 1e-3  # of its noise: how closely an extreme is found
 _ROUNDING = 1e-13
 
@@ -49,7 +51,15 @@ def _partitions(trajectory: Trajectory, variables: np.ndarray) -> Iterator[tuple
         ends = np.cumsum(trajectory.lengths[pieces.steps] * pieces.widths)
         probes = pieces.take(np.searchsorted(ends, ends[-1] * (np.arange(_PROBES) + 0.5) / _PROBES))
         noise = np.median(np.abs(read(probes.steps, probes.centres, 1.0) - probes.middle), axis=0)
-        yield pieces, read, np.nan_to_num(noise, posinf=0)
+        yield pieces, read, np.nan_to_num([noise, _rounding(read, probes)], posinf=0).sum(axis=0)
+
+
+def _rounding(read: Reader, probes: Pieces) -> np.ndarray:
+    """Each variable's rounding error: its second difference over instants too close to show a curvature. A
+    formula in time alone has no other noise."""
+    fractions = probes.begins + probes.widths * np.linspace(0.11, 0.87, _PROBES)
+    before, at, after = (read(probes.steps, fractions + k * _CLOSE * probes.widths) for k in (-1, 0, 1))
+    return np.quantile(np.abs(before - 2 * at + after), 0.9, axis=0)
 
 
 def integrals(trajectory: Trajectory, variables: np.ndarray) -> np.ndarray:
@@ -69,6 +79,7 @@ def _integrals(trajectory: Trajectory, pieces: Pieces, read: Reader, noise: np.n
     coarse, lengths = simpson(pieces)
     total, count, span = np.zeros(len(noise)), len(coarse), lengths.sum()
     allowed = trajectory.accuracy.relative * np.nansum(np.abs(coarse), axis=0) + noise * span
+    total[_has_pole(np.abs(coarse), lengths, pieces.widths < _NARROW)] = np.inf
     for left in range(HALVINGS, 0, -1):
         halves = pieces.halved(read)
         parts, _ = simpson(halves)
@@ -85,6 +96,15 @@ def _integrals(trajectory: Trajectory, pieces: Pieces, read: Reader, noise: np.n
         pieces = halves.take(np.tile(split, 2))
         coarse, lengths = simpson(pieces)
     return total
+
+
+def _has_pole(areas: np.ndarray, lengths: np.ndarray, narrow: np.ndarray) -> np.ndarray:
+    """The sampler follows a pole down to the rounding of the time, where its integral seems finite. Such a
+    variable has a steep peak before the `narrow` pieces, grows on in them, and gains a share there."""
+    heights, wide = np.nan_to_num(areas / lengths), areas[~narrow].sum(axis=0)
+    outer, inner = (heights[own].max(axis=0, initial=0) for own in (~narrow, narrow))
+    steep = outer * lengths.sum() > wide / np.sqrt(_NARROW)
+    return steep & (inner > 2 * outer) & (areas[narrow].sum(axis=0) > 1e-3 * wide)
 
 
 def highest(trajectory: Trajectory, variables: np.ndarray, sign: int) -> Extreme:
