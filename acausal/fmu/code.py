@@ -14,6 +14,7 @@ from ..errors import ModelError, listing
 from ..symbolic import cse, jacobian
 from .unit import Equations, Range, Unit
 
+_LONG = 10  # times the operations of its equations: a long Jacobian
 _PLAIN = """/* The model's own functions have no loops: optimising them takes long, and gains little. */
 #if defined(__clang__)
 #define PLAIN __attribute__((optnone, noinline))
@@ -106,7 +107,7 @@ class _Writer:
 
     def system(self, name: str, system: Equations) -> str:
         size = len(system.unknowns)
-        matrix = jacobian(system.equations, self.table.take(system.unknowns))
+        matrix = _short_jacobian(system.equations, self.table.take(system.unknowns))
         rows, columns = matrix.sparsity().get_triplet()
         fields = {
             "states": system.states,
@@ -133,6 +134,15 @@ class _Writer:
         rows = [", ".join(entries[i : i + width]) for i in range(0, len(entries), width)]
         self.lines.append(f"static const {kind} {name}[] = {{\n    " + ",\n    ".join(rows or ["0"]) + "\n};")
         return name
+
+
+def _short_jacobian(equations: ca.SX, unknowns: ca.SX) -> ca.SX:
+    """The chain rule makes the fewest calls. Where many calls feed each other, as along an exchanger, its
+    arithmetic takes minutes to compile, and a sweep for each unknown is shorter."""
+    matrix = jacobian(equations, unknowns)
+    if ca.n_nodes(matrix) > _LONG * ca.n_nodes(equations):
+        return min(matrix, ca.jacobian(equations, unknowns), key=ca.n_nodes)
+    return matrix
 
 
 def _struct(fields: dict[str, Any]) -> str:

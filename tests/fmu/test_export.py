@@ -11,7 +11,7 @@ from examples import G, Pendulum, cooling, heat_pump, part, room
 from fmpy.fmi1 import FMICallException
 
 from acausal import Component, Derived, Liquid, ModelError, Switch, System, Variable, der
-from components import ConcreteStore, HeatSource, Sink, Source, ThermalMass
+from components import ConcreteStore, HeatExchanger, HeatSource, Sink, Source, ThermalMass
 
 from .running import exported
 
@@ -245,3 +245,22 @@ def test_a_derived_variable_is_an_output_and_an_initial_value(tmp_path_factory, 
 
     path = exported(System(a=Decay()), tmp_path_factory, outputs=["a.square"], initial={"a.twice": 6})
     assert start(path).step(1)["a.square"] == pytest.approx(9 * np.exp(-2), rel=1e-5)
+
+
+@pytest.mark.slow
+def test_a_rated_exchanger_has_a_short_jacobian(tmp_path_factory, start):
+    rig = System(
+        gas=Source(m=1, p=9e6, T=400),
+        water=Source(m=1, p=3e5, T=300),
+        cooler=HeatExchanger(UA=5e3),
+        a=Sink(),
+        b=Sink(),
+    )
+    rig.chain("gas", "cooler.hot", "a", fluid="CO2")
+    rig.chain("water", "cooler.cold", "b", fluid="Water")
+    path = exported(rig, tmp_path_factory, inputs=["gas.T"], outputs=["cooler.Q"])
+    code = zipfile.ZipFile(path).read("sources/equations.c").decode()
+    sizes = {k: len(code.split(f"model_held_{k}:")[1].split("\n/* ")[0]) for k in ("equations", "jacobian")}
+    assert sizes["jacobian"] < 10 * sizes["equations"]
+    (running := start(path)).set({"gas.T": 370})
+    assert running.step(1)["cooler.Q"] == pytest.approx(rig.solve({"gas.T": 370})["cooler.Q"], rel=1e-6)
