@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import ModelError
 from ..hints import Bounds, Quantity
+from ..packages import in_library
 from ..units import require_si, to_si
 
 
@@ -104,6 +105,8 @@ class Derived(Variable):
     or used. `replaces` names variables beside it whose defaults yield when it is fixed.
     """
 
+    _declared_in: tuple[type, str] | None = None
+
     def __init__(
         self, unit: str, doc: str, formula: Callable[[Any], Any], *, replaces: str | Sequence[str] = ()
     ) -> None:
@@ -113,6 +116,20 @@ class Derived(Variable):
                 f"The formula of {doc!r} must be a function of its part, as in lambda part: part.Q / part.m."
             )
         self.formula, self.replaces = formula, (replaces,) if isinstance(replaces, str) else tuple(replaces)
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        super().__set_name__(owner, name)
+        if in_library(owner):
+            self._declared_in = owner, name
+
+    # A lambda cannot be pickled, so the library's are looked up again.
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | ({"formula": None} if self._declared_in else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if self._declared_in:
+            self.formula = getattr(*self._declared_in).formula
 
     # The name stays free for a subclass's own attribute.
     def __get__(self, instance: Any, owner: type) -> Any:

@@ -22,17 +22,13 @@ from ..media.state import FUNCTION_NAMES
 from ..model.events import Every, When
 from ..model.expressions import Expression, derivatives_in, operator_of
 from ..model.values import Samples
+from ..packages import LIBRARY, in_library
 from ..symbolic.hashing import Hasher, hashed
 
 PYTHON = "python "  # begins the text of a fingerprint that has bytecode, which holds for one version only
-_LIBRARY = ("acausal", "components", "systems")
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _MUTATORS = {"append", "extend", "insert", "add", "update", "pop", "clear", "setdefault", "put", "remove"}
 _LISTED = 500  # numbers of an array, beyond which it is hashed
-
-
-def in_library(thing: Any) -> bool:
-    return str(getattr(thing, "__module__", "")).partition(".")[0] in _LIBRARY
 
 
 def digest(values: np.ndarray) -> str:
@@ -196,7 +192,7 @@ def _is_users(thing: Any) -> bool:
     """Whether a function, a class or a module is neither ours nor installed."""
     module = thing if isinstance(thing, ModuleType) else sys.modules.get(thing.__module__)
     name = getattr(module, "__name__", "")
-    if name.partition(".")[0] in (*_LIBRARY, *sys.stdlib_module_names):
+    if name.partition(".")[0] in (*LIBRARY, *sys.stdlib_module_names):
         return False
     return name == "__main__" or not str(getattr(module, "__file__", "")).startswith(_INSTALLED)
 

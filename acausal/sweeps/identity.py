@@ -20,6 +20,7 @@ from ..model.groups import Group, derived_of, groups_of, members_of, path_of, si
 from ..model.ports import FluidPort, allowed_flow, is_branch, nominal_flow
 from ..model.species import MassTransfer, Reactor
 from ..model.variables import Member, Variable
+from ..packages import in_library
 from ..problems.guess import start_values
 from ..problems.initial import conditions_of
 from ..problems.interface import Problem
@@ -29,7 +30,7 @@ from ..results.result import Result
 from ..results.run import Run
 from ..solve.deferred_warnings import notify
 from ..solve.transient.initial import Rank
-from .fingerprint import PYTHON, are_equal, fingerprint, in_library
+from .fingerprint import PYTHON, are_equal, fingerprint
 
 Facts = Iterator[tuple[str, Any]]
 _HOOKS = ("equations", "initial_equations", "switches", "events", "checks", "cautions", "guesses")

@@ -24,6 +24,7 @@ from ..model.component import instantiate, options_of
 from ..model.expressions import Expression, derivatives_in, operator_scope
 from ..model.groups import derived_of, path_of, variables_of
 from ..model.values import Samples
+from ..packages import in_library
 from ..problems.interface import Problem
 from ..problems.schedule import ScheduleProblem
 from ..problems.steady import SteadyProblem
@@ -31,8 +32,6 @@ from ..results.result import Result
 from ..results.run import Run
 from .fingerprint import digest
 
-# The equations of these change only to be corrected, and their defaults never.
-_LIBRARY = ("acausal", "components", "systems")
 _FORMER = {("SinglePhaseExchanger", "cells"): 4}  # the defaults of options that have changed all the same
 
 
@@ -79,13 +78,14 @@ def _of_system(blueprint: Blueprint, swept: list[str]) -> Iterator[tuple[str, An
     skipped = set(swept)
     for part in parts:
         yield f"the class of {path_of(part)}", type(part).__name__
-        library = type(part).__module__.partition(".")[0] in _LIBRARY
+        # The library's equations change only to be corrected, and its defaults never.
+        library = in_library(type(part))
         for key in options_of(part):
             default = _FORMER.get((type(part).__name__, key), getattr(type(part), key, None))
             if not library or _fact(getattr(part, key)) != _fact(default):
                 yield f"{path_of(part)}.{key}", _fact(getattr(part, key))
         for path, group, _, variable in derived_of(part):
-            if str(getattr(variable.formula, "__module__", "")).partition(".")[0] not in _LIBRARY:
+            if not in_library(variable.formula):
                 yield f"the formula of {path}", _probed(ca.SX(variable.formula(group)), [])
         paths = {path for path, *_ in variables_of(part)}
         if library:
