@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, partial
@@ -28,6 +29,7 @@ from ..model.ports import FluidState
 from ..model.shapes import symbol_for
 from ..model.species import MassTransfer
 from ..model.variables import Across, Through, Variable
+from ..symbolic import spline_readings
 from .component_equations import ComponentEquations, derivatives_of, entered
 from .connections import Joints, balance_label, join
 from .derived import equations_of_derived, formulas_of, named_in
@@ -127,7 +129,20 @@ def flatten(blueprint: Blueprint, derived: Iterable[str] = ()) -> Flat:
             if name in LINES and variable is getattr(FluidState, name) and not _is_dew_point(group, name)
         ],
     )
-    return _with_directions(flat, joints)
+    return _with_directions(replace(flat, checks=flat.checks + _inside_grids(flat.equations)), joints)
+
+
+def _inside_grids(equations: EquationSet) -> list[Check]:
+    """A warning for each spline that a part, or an expression of the system, may read outside its grid."""
+    outside = defaultdict(list)
+    for reading in spline_readings(equations.residuals):
+        label, (low, high) = equations.labels[reading.row], reading.ends
+        complaint = (
+            f"{label.part or label.name}: the spline '{reading.name}' is read outside its grid, {low:g} to "
+            f"{high:g}, where it gives 0. Extend the grid, or limit the argument with fmin and fmax"
+        )
+        outside[complaint].append(reading.outside)
+    return [Check(complaint, -ca.mmax(stack(each)), warning=True) for complaint, each in outside.items()]
 
 
 def _is_dew_point(state: Any, name: str) -> bool:

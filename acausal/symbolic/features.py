@@ -4,7 +4,6 @@ Sums and products of smooth signals cannot. A pulse, a peak or a plateau takes a
 with a scale of its own, or a denominator. So it is enough to follow the arguments of those.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,9 +11,9 @@ from typing import Any, NamedTuple
 import casadi as ca
 import numpy as np
 
-from .calls import is_table
 from .collection import uncollected
 from .graph import Graph, take
+from .tables import SEALED, grids
 
 TAIL = 20.0  # beyond this argument, exp and tanh are within 1e-8 of their limits
 _SHARPER = 9  # the power of a call's results, which are opaque and so are followed as sharper divisors
@@ -63,7 +62,7 @@ def features(expression: ca.SX, time: ca.SX, moving: ca.SX, most: int = CALLED) 
         if on > most:
             continue
         if called:
-            tables += [(operation, reads)] * (operation.name() == "table")
+            tables += [(operation, reads)] * (operation.name() == SEALED)
             found["result"] |= {(slot,): None for slot in writes if slot >= 0 and most == CALLED}
             continue
         for kind, slots in _watched(operation, reads, [depends[slot] for slot in reads]):
@@ -75,9 +74,9 @@ def features(expression: ca.SX, time: ca.SX, moving: ca.SX, most: int = CALLED) 
         sides = [take(values, list(side)) for side in zip(*reads_of, strict=True)] or [ca.SX(0, 1)]
         for field, argument in _ARGUMENTS[kind](*sides).items():
             columns[field].append(argument)
-    grids = {hash(table): _grids(table) for table, _ in {hash(t[0]): t for t in tables}.values()}
+    axes = {hash(table): grids(table) for table, _ in {hash(t[0]): t for t in tables}.values()}
     for table, reads in tables:
-        for slot, knots in zip(reads, grids[hash(table)], strict=False):
+        for slot, knots in zip(reads, axes[hash(table)], strict=False):
             if depends[slot] and len(knots) <= _KNOTS:
                 columns["kinks"].append(values[slot] - ca.DM(knots))
             elif depends[slot]:
@@ -116,25 +115,6 @@ _ARGUMENTS: dict[str, Callable[..., dict[str, ca.SX]]] = {
     "result": lambda a: {"divisors": a**_SHARPER},
     "radius": lambda a, b: {"divisors": a**2 + b**2},
 }
-
-
-def _grids(table: ca.Function) -> list[np.ndarray]:
-    """The knots of a sealed `casadi.interpolant`, along each axis. CasADi tells them only in its C code."""
-    inner = next((f for f in table.find_functions(0) if is_table(f)), None)
-    if inner is None:
-        return []
-    generator = ca.CodeGenerator("table")
-    generator.add(inner)
-    code = generator.dump()
-    names = re.search(r"(?:interpn|nd_boor_eval\)?)\([^;{]*?(casadi_c\d+), ?(casadi_s\d+)", code)
-    if names is None:  # Its grid is an argument.
-        return []
-    knots, ends = (
-        re.findall(rf"{name}\[\d+\] =\s*{{([^}}]*)}}", code)[0].split(",") for name in names.groups()
-    )
-    return [
-        np.unique(axis) for axis in np.split(np.array(knots, dtype=float), np.array(ends[1:-1], dtype=int))
-    ]
 
 
 def _knots_passed(argument: ca.SX, knots: np.ndarray) -> ca.SX:

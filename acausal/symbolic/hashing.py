@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 import casadi as ca
 import numpy as np
 
-from .calls import is_table
 from .graph import scan
+from .tables import is_table
 
 _OPERATIONS = {getattr(ca, name): name for name in sorted(dir(ca)) if name.startswith("OP_")}
 
