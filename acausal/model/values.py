@@ -87,6 +87,8 @@ def number(value: Any, variable: Variable, path: str, size: Size) -> Any:
     """A float, or for a vector or matrix variable a float or an array, within the variable's bounds."""
     switch = isinstance(variable, Switch)
     value = to_si(float(value) if switch and isinstance(value, bool) else value, variable.unit, path)
+    if size is None and not isinstance(value, float) and value.size == 1:  # as CasADi's functions return
+        value = value.item()
     if not isinstance(value, float) and value.shape != shape_of(size):
         wanted = "one value" if size is None else f"one value or {in_words(shape_of(size))}"
         raise ModelError(f"{path} takes {wanted}, but was given {in_words(value.shape)}.")

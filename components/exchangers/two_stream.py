@@ -109,7 +109,7 @@ class HeatExchanger(Exchanger):
     "terminal" takes the ends' temperatures, and "condensing" counts the hot inlet at its dew point.
     """
 
-    cells: Annotated[int, "if given, the number of log-mean sections of equal duty, in place of panels"] = 10
+    cells: Annotated[int, "number of log-mean sections of equal duty. If left out, panels are used"] = 10
     panels: Annotated[int, "number of parabolic panels over which UA is integrated"] = 12
     lmtd: Annotated[str | None, "for a UA from one log-mean difference: terminal or condensing"] = None
     effectiveness = Variable("", "Q over the Q at zero pinch", guess=0.7, bounds=(0, 1))

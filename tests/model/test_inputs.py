@@ -241,3 +241,9 @@ def test_nan_is_found_deep_in_an_equation(other, refused):
 
 def test_the_log_mean_of_equal_numbers_is_that_number():
     assert [float(log_mean(5.0, b)) for b in (5.0, 5.0 / np.e)] == pytest.approx([5.0, 5 - 5 / np.e])
+
+
+@pytest.mark.parametrize("one", [ca.DM(3), np.array([3.0]), [3]])
+def test_an_array_of_one_number_is_that_number(one):
+    system = part(lambda a: {"law": a.x - 2 * a.k}, x=Variable(), k=Variable(default=1))
+    assert system.solve({"a.k": one})["a.x"] == 6
