@@ -244,7 +244,7 @@ class WetCoil(_WetCoil, HeatExchanger):
     `UA`, `pinch` and `effectiveness` are those between the coolant and the air that is not bypassed.
 
     Keywords, with [unit] and default:
-        cells = 10: if given, the number of log-mean sections of equal duty, in place of panels
+        cells = 10: number of log-mean sections of equal duty. If left out, panels are used
         lmtd: for a UA from one log-mean difference: terminal or condensing
         panels = 12: number of parabolic panels over which UA is integrated
         Q [W]: heat from hot to cold
@@ -533,7 +533,7 @@ class ChannelExchanger(_ChannelExchanger, HeatExchanger):
     along. The pressure drops are those of friction alone.
 
     Keywords, with [unit] and default:
-        cells = 10: if given, the number of log-mean sections of equal duty, in place of panels
+        cells = 10: number of log-mean sections of equal duty. If left out, panels are used
         lmtd: for a UA from one log-mean difference: terminal or condensing
         panels = 12: number of parabolic panels over which UA is integrated
         two_phase: a TwoPhase, with the correlations for a stream that boils or condenses
@@ -924,7 +924,7 @@ class FluidisedExchanger(_FluidisedExchanger, HeatExchanger):
     the bed is taken as wholly recovered.
 
     Keywords, with [unit] and default:
-        cells = 10: if given, the number of log-mean sections of equal duty, in place of panels
+        cells = 10: number of log-mean sections of equal duty. If left out, panels are used
         lmtd: for a UA from one log-mean difference: terminal or condensing
         material = 'sand': a Material, or its name in MATERIALS
         panels = 12: number of parabolic panels over which UA is integrated
@@ -997,7 +997,7 @@ class ScrewExchanger(_ScrewExchanger, HeatExchanger):
     """Hollow screws convey a material while it melts or freezes, so a store's power and size are separate.
 
     Keywords, with [unit] and default:
-        cells = 10: if given, the number of log-mean sections of equal duty, in place of panels
+        cells = 10: number of log-mean sections of equal duty. If left out, panels are used
         lmtd: for a UA from one log-mean difference: terminal or condensing
         material = <required>: a Material, or its name in MATERIALS
         panels = 12: number of parabolic panels over which UA is integrated
@@ -1058,7 +1058,7 @@ class PhaseChangeExchanger(_PhaseChangeExchanger, HeatExchanger):
     """A flow-scaled `HeatExchanger`, for a stream that boils or condenses.
 
     Keywords, with [unit] and default:
-        cells = 10: if given, the number of log-mean sections of equal duty, in place of panels
+        cells = 10: number of log-mean sections of equal duty. If left out, panels are used
         lmtd: for a UA from one log-mean difference: terminal or condensing
         panels = 12: number of parabolic panels over which UA is integrated
         Q [W]: heat from hot to cold
@@ -1118,7 +1118,7 @@ class SinglePhaseExchanger(_SinglePhaseExchanger, HeatExchanger):
     `effectiveness` is by temperatures, and equals a `HeatExchanger`'s at constant heat capacities.
 
     Keywords, with [unit] and default:
-        cells = 10: if given, the number of log-mean sections of equal duty, in place of panels
+        cells = 10: number of log-mean sections of equal duty. If left out, panels are used
         lmtd: for a UA from one log-mean difference: terminal or condensing
         panels = 12: number of parabolic panels over which UA is integrated
         Q [W]: heat from hot to cold
@@ -1175,7 +1175,7 @@ class ClosedFeedHeater(_ClosedFeedHeater, HeatExchanger):
     """Bled steam condenses on the `hot` side and heats the feed water on the `cold` one.
 
     Keywords, with [unit] and default:
-        cells = 10: if given, the number of log-mean sections of equal duty, in place of panels
+        cells = 10: number of log-mean sections of equal duty. If left out, panels are used
         lmtd: for a UA from one log-mean difference: terminal or condensing
         panels = 12: number of parabolic panels over which UA is integrated
         Q [W]: heat from hot to cold
@@ -1264,7 +1264,7 @@ class HeatExchanger(_HeatExchanger):
     "terminal" takes the ends' temperatures, and "condensing" counts the hot inlet at its dew point.
 
     Keywords, with [unit] and default:
-        cells = 10: if given, the number of log-mean sections of equal duty, in place of panels
+        cells = 10: number of log-mean sections of equal duty. If left out, panels are used
         lmtd: for a UA from one log-mean difference: terminal or condensing
         panels = 12: number of parabolic panels over which UA is integrated
         Q [W]: heat from hot to cold
@@ -1309,7 +1309,7 @@ class ParallelFlowExchanger(_ParallelFlowExchanger, HeatExchanger):
     """Both streams run the same way. Its `effectiveness` is the textbook's, against counterflow.
 
     Keywords, with [unit] and default:
-        cells = 10: if given, the number of log-mean sections of equal duty, in place of panels
+        cells = 10: number of log-mean sections of equal duty. If left out, panels are used
         lmtd: for a UA from one log-mean difference: terminal or condensing
         panels = 12: number of parabolic panels over which UA is integrated
         Q [W]: heat from hot to cold
