@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -23,6 +23,7 @@ from .cases import Cases
 from .evaluation import Evaluator, require_options, tell
 from .optimize import bounds_of
 
+_IDLE = 1e-9  # a parameter with less effect than this, beside the strongest, has none
 _ALIKE = 1e-4  # a combination of parameters with less effect than this, beside each one's own, has none
 
 
@@ -166,7 +167,7 @@ def fit(
             )
         for path in np.array(paths)[found.active_mask != 0]:
             warnings.warn(f"{path} ended on a bound, so its standard error means little.", stacklevel=2)
-        best = found.x * size
+        best = _polished(found, residuals, lower / size, upper / size) * size
     point = evaluate(best)
     tell(point.notices)
     squares = misfit(best) @ misfit(best) if sigma is None else None
@@ -209,6 +210,25 @@ def _weights(problem: Problem, paths: list[str], sigma: Any) -> dict[str, float]
     return {path: 1 / error for path, error in errors.items()}
 
 
+def _polished(
+    found: Any, residuals: Callable[[np.ndarray], np.ndarray], lower: np.ndarray, upper: np.ndarray
+) -> np.ndarray:
+    """One more Gauss-Newton step, kept unless it fits worse by a tenth of a standard error.
+
+    The search stalls once a step gains less than the solver's error adds to the sum of squares.
+    The exact slopes still point at the minimum there.
+    """
+    jacobian = found.jac * (found.active_mask == 0)
+    effect = np.linalg.norm(jacobian, axis=0)
+    effect[effect <= _IDLE * effect.max()] = np.inf
+    step = np.linalg.lstsq(jacobian / effect, -found.fun, rcond=_ALIKE)[0] / effect
+    trial = found.x + step
+    if (trial < lower).any() or (trial > upper).any():
+        return found.x
+    misfit, squares = residuals(trial), found.fun @ found.fun
+    return trial if misfit @ misfit <= squares * (1 + 0.1**2 / len(misfit)) else found.x
+
+
 def _uncertainty(
     jacobian: np.ndarray, squares: float | None, paths: list[str]
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -217,7 +237,7 @@ def _uncertainty(
     `squares` is the sum of squared residuals, if the errors are to come from the scatter.
     """
     effect = np.linalg.norm(jacobian, axis=0)
-    idle = effect <= 1e-9 * effect.max()
+    idle = effect <= _IDLE * effect.max()
     effect[idle] = 1.0
     _, singular, directions = np.linalg.svd(jacobian * ~idle / effect, full_matrices=False)
     seen = singular > _ALIKE

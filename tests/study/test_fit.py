@@ -15,12 +15,13 @@ def curve(t, G, start):
     return 280 + (start - 280) * np.exp(-G * t / 1000)
 
 
-def test_values_and_standard_errors_equal_those_of_the_closed_form():
-    measured = curve(t, 3, 310) + np.random.default_rng(0).normal(0, 0.2, len(t))
+@pytest.mark.parametrize("seed", [0, 2, 5])
+def test_values_and_standard_errors_equal_those_of_the_closed_form(seed):
+    measured = curve(t, 3, 310) + np.random.default_rng(seed).normal(0, 0.2, len(t))
     best, covariance = scipy.optimize.curve_fit(curve, t, measured, [2, 300], xtol=1e-13, ftol=1e-13)
     data = {"body.T": (pd.Series(measured - 273.15, t), "degC")}
     found = fit(cooling(), data, over={"wall.G": (0, None), "body.T": (250, 400)}, initial={"body.T": 300})
-    assert list(found.values.values()) == pytest.approx(best, rel=1e-5)
+    assert list(found.values.values()) == pytest.approx(best, rel=1e-6)
     assert list(found.errors.values()) == pytest.approx(np.sqrt(covariance.diagonal()), rel=1e-4)
     assert found.residuals["body.T"].to_numpy() == pytest.approx(curve(t, *best) - measured, abs=1e-4)
 
