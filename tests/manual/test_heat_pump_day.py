@@ -57,3 +57,10 @@ def test_a_whole_day(capsys):
     assert "COP" in capsys.readouterr().out
     assert np.ptp(run["charge"]) < 1e-9 * run.final("charge")
     assert (np.diff(run["thermostat.output"]) < 0).sum() >= 4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("cells", [4, 7, 12])
+def test_it_starts_from_rest_where_its_flows_are_only_rounding(cells):
+    run = EXAMPLE["heat_pump"](cells=cells).simulate(1, initial=EXAMPLE["at_rest"](), tolerance=1e-4)
+    assert np.ptp(run["charge"]) < 1e-9 * run.final("charge")

@@ -13,6 +13,7 @@ from ...errors import SolveError, listing
 from ...model.variables import Switch
 from ..compiled import Compiled
 from .algebraic import Algebraic, Validator
+from .rounding import rounding_error
 
 
 class Switching:
@@ -32,6 +33,10 @@ class Switching:
         values = values.copy()
         values[self.indices[which]] = self.following(values)[which]
         return values
+
+    def _only_rounding(self, values: np.ndarray, which: np.ndarray) -> bool:
+        errors = rounding_error(self.algebraic, self.guards, which, values)
+        return bool((self.guards(values)[which] <= errors).all())
 
     def solve(
         self,
@@ -53,13 +58,13 @@ class Switching:
                 guards[(guards > TIE) & (guards <= noise(values)[: len(guards)])] = 0.0
             return np.flatnonzero(guards > 0)
 
-        seen: set[bytes] = set()
+        seen: dict[bytes, np.ndarray] = {}  # each setting that was tried, and its solution
         failure, untried = None, [k for k in self._switches if k not in keep]
         changing = np.empty(0, dtype=int)
-        while values[self.indices].tobytes() not in seen and len(seen) < 100:
-            seen.add(values[self.indices].tobytes())
+        while (setting := values[self.indices].tobytes()) not in seen and len(seen) < 100:
+            seen[setting] = values
             try:
-                values = near = self.algebraic.solve(
+                values = near = seen[setting] = self.algebraic.solve(
                     values, near, lambda v: None if len(pending(v)) else violation(v), brief
                 )
             except SolveError as error:  # A valve that starts shut may be all that is wrong.
@@ -74,11 +79,15 @@ class Switching:
             if not len(changing):
                 return values
             values = self.flip(values, changing)
-        # In a run, rounding alone may turn a stopped flow back and forth. If it is more, the run will
-        # chatter.
+        # Rounding alone may turn a stopped flow back and forth. If it is more, a run will chatter.
         relations = all(self.discretes[k].memoryless is not None for k in changing)
-        if noise is not None and failure is None and relations and near is not None:
-            return near
+        if failure is None and relations and near is not None:
+            if noise is not None:
+                return near
+            cycle = list(seen.values())[list(seen).index(setting) :] if setting in seen else []
+            close = cycle and all(self._only_rounding(each, pending(each)) for each in cycle)
+            if close and (failure := violation(near)) is None:
+                return near
         raise failure or SolveError(
             f"No setting of {listing(self.discretes[k].description for k in changing)} agrees with its own "
             "conditions: each setting calls for another. Simulate it in time, give it hysteresis, or fix it."
