@@ -210,6 +210,14 @@ def _weights(problem: Problem, paths: list[str], sigma: Any) -> dict[str, float]
     return {path: 1 / error for path, error in errors.items()}
 
 
+def _unit_columns(jacobian: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The Jacobian with columns of unit length, their divisors, and which are idle and so set to zero."""
+    effect = np.linalg.norm(jacobian, axis=0)
+    idle = effect <= _IDLE * effect.max()
+    effect[idle] = 1.0
+    return jacobian * ~idle / effect, effect, idle
+
+
 def _polished(
     found: Any, residuals: Callable[[np.ndarray], np.ndarray], lower: np.ndarray, upper: np.ndarray
 ) -> np.ndarray:
@@ -218,11 +226,8 @@ def _polished(
     The search stalls once a step gains less than the solver's error adds to the sum of squares.
     The exact slopes still point at the minimum there.
     """
-    jacobian = found.jac * (found.active_mask == 0)
-    effect = np.linalg.norm(jacobian, axis=0)
-    effect[effect <= _IDLE * effect.max()] = np.inf
-    step = np.linalg.lstsq(jacobian / effect, -found.fun, rcond=_ALIKE)[0] / effect
-    trial = found.x + step
+    scaled, effect, idle = _unit_columns(found.jac * (found.active_mask == 0))
+    trial = found.x + np.linalg.lstsq(scaled, -found.fun, rcond=_ALIKE)[0] * ~idle / effect
     if (trial < lower).any() or (trial > upper).any():
         return found.x
     misfit, squares = residuals(trial), found.fun @ found.fun
@@ -236,10 +241,8 @@ def _uncertainty(
 
     `squares` is the sum of squared residuals, if the errors are to come from the scatter.
     """
-    effect = np.linalg.norm(jacobian, axis=0)
-    idle = effect <= _IDLE * effect.max()
-    effect[idle] = 1.0
-    _, singular, directions = np.linalg.svd(jacobian * ~idle / effect, full_matrices=False)
+    scaled, effect, idle = _unit_columns(jacobian)
+    _, singular, directions = np.linalg.svd(scaled, full_matrices=False)
     seen = singular > _ALIKE
     variance = 1.0 if squares is None else squares / (len(jacobian) - seen.sum())
     unseen = (np.abs(directions[~seen]) > 1e-2).any(axis=0)
