@@ -23,8 +23,13 @@ class Row(NamedTuple):
 
 def faster(work, ours, name, theirs, target):
     ratio = theirs / ours
+    rounded = float(f"{ratio:.3g}")
     return Row(
-        work, shown(ours), f"{name}: {shown(theirs)}", f"{ratio:.3g}", verdict(f"{target:g}", ratio >= target)
+        work,
+        shown(ours),
+        f"{name}: {shown(theirs)}",
+        f"{rounded:,g}",
+        verdict(f"{target:g}", ratio >= target),
     )
 
 
